@@ -1,0 +1,1 @@
+"""EEG in: headsets, recordings, bags, synthetic EEG and signal quality."""

@@ -1,0 +1,14 @@
+"""The sources of EEG. A new one is a module here and a line below."""
+
+from bci_wheelchair_acquisition.sources.source import Delivery, Source
+from bci_wheelchair_interfaces.registry import Registry
+
+__all__ = ["SOURCES", "Delivery", "Source"]
+
+SOURCES: Registry[type[Source]] = Registry(
+    "source",
+    {
+        "replay": f"{__name__}.replay:ReplaySource",
+        "synthetic": f"{__name__}.synthetic:SyntheticSource",
+    },
+)

@@ -1,0 +1,1 @@
+"""Puts it together: the node plan, the command line, calibration, evaluation, the screen."""

@@ -1,0 +1,99 @@
+"""Flags that several commands share."""
+
+import argparse
+from typing import Any
+
+import yaml
+
+
+def pairs(text: str) -> dict[str, str]:
+    """Parse 'A=left,B=rest'."""
+    parsed: dict[str, str] = {}
+    for item in names(text):
+        key, _, value = (part.strip() for part in item.rpartition("="))
+        if not key or not value:
+            raise argparse.ArgumentTypeError(f"'{item}' is not of the form NAME=VALUE")
+        if key in parsed:
+            raise argparse.ArgumentTypeError(f"'{key}' is given twice")
+        parsed[key] = value
+    return parsed
+
+
+def names(text: str) -> tuple[str, ...]:
+    """Parse 'O1,Oz,O2'."""
+    parsed = tuple(name.strip() for name in text.split(",") if name.strip())
+    if not parsed:
+        raise argparse.ArgumentTypeError("it is empty")
+    return parsed
+
+
+def frequencies(text: str) -> dict[str, float]:
+    """Parse 'left=13,right=17'."""
+    try:
+        return {command: float(hz) for command, hz in pairs(text).items()}
+    except ValueError as error:
+        raise argparse.ArgumentTypeError("give each in Hz, as in left=13,right=17") from error
+
+
+def assignment(text: str) -> tuple[str, Any]:
+    """Parse 'name=value', where the value reads as it would in a config file."""
+    key, separator, value = text.partition("=")
+    if not key or not separator:
+        raise argparse.ArgumentTypeError(f"'{text}' is not of the form NAME=VALUE")
+    try:
+        return key.strip(), yaml.safe_load(value) if value else ""
+    except yaml.YAMLError:
+        return key.strip(), value
+
+
+def add_examples(parser: argparse.ArgumentParser, *examples: str) -> None:
+    """End the help with example commands."""
+    parser.epilog = "examples:\n" + "\n".join(f"  {parser.prog} {example}" for example in examples)
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    """Add `--json`."""
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def add_labels(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
+    """Add `--labels`."""
+    parser.add_argument(
+        "--labels",
+        type=pairs,
+        required=required,
+        default={},
+        metavar="EVENT=COMMAND,...",
+        help="what each event name stands for: a command or rest; other events are left out",
+    )
+
+
+def add_channels(parser: argparse.ArgumentParser) -> None:
+    """Add `--channels`."""
+    parser.add_argument(
+        "--channels", type=names, default=(), metavar="A,B,...", help="the electrodes to use"
+    )
+
+
+def add_frequencies(parser: argparse.ArgumentParser) -> None:
+    """Add `--frequencies`."""
+    parser.add_argument(
+        "--frequencies",
+        type=frequencies,
+        default={},
+        metavar="COMMAND=HZ,...",
+        help="for SSVEP, the flicker that stands for each command",
+    )
+
+
+def add_settings(parser: argparse.ArgumentParser, example: str) -> None:
+    """Add `--set`; `dict(options.settings)` holds the values."""
+    parser.add_argument(
+        "--set",
+        dest="settings",
+        type=assignment,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help=f"change one setting, such as {example}; may be repeated",
+    )

@@ -1,0 +1,1 @@
+"""Intent to wheels: motion, assistance, safety, odometry and bases."""

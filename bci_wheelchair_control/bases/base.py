@@ -1,0 +1,64 @@
+"""What every base looks like to the base node."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
+
+from bci_wheelchair_control.geometry import Pose, Wheels
+from bci_wheelchair_interfaces.arrays import Floats
+from bci_wheelchair_interfaces.settings import Settings
+
+
+@dataclass(frozen=True)
+class BaseCommand:
+    """What the base should do until the next command."""
+
+    speeds_rad_s: Wheels = Wheels()  # noqa: RUF009
+    alarm: bool = False
+    led_frequencies_hz: tuple[float, ...] = ()
+    """SSVEP flicker for each LED, in the order of `Command`; 0 or absent is off."""
+
+
+class Scan(NamedTuple):
+    """One sweep of a planar lidar, in the lidar's own frame, by REP-117."""
+
+    first_angle_rad: float
+    angle_step_rad: float
+    ranges_m: Floats
+
+
+@dataclass(frozen=True)
+class BaseReading:
+    """What the base has measured since it was last read. Nothing old is repeated."""
+
+    wheel_angles_rad: Wheels | None = None
+    """Total rotation, continuous across counter wraps, resets and reconnections."""
+    ranges_m: Mapping[str, float] = field(default_factory=dict)
+    """By REP-117: -inf is too close, +inf is clear, NaN is a failed reading."""
+    scan: Scan | None = None
+    battery_v: float | None = None
+    fault: str = ""
+    """Why the base cannot be driven now, in a carer's words; set for as long as it holds."""
+    clock_s: float | None = None
+    """Simulated time, from a base that keeps its own."""
+    true_pose: Pose | None = None
+    """Where a simulated robot really is in its room."""
+    collisions: int | None = None
+    """How many times a simulated robot has hit something."""
+
+
+class Base(ABC):
+    """A drive, built from an instance of its `settings_type` and a `Geometry`."""
+
+    settings_type: ClassVar[type[Settings]]
+    """Its fields are the node's parameters under the base's name: `stm32.port`."""
+    simulated: ClassVar[bool] = False
+
+    @abstractmethod
+    def exchange(self, command: BaseCommand, now_s: float) -> BaseReading:
+        """Send a command and return what is new, without waiting. A lost link is a `fault`."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Stop the wheels and release the device."""

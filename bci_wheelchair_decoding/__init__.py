@@ -1,0 +1,1 @@
+"""EEG to intent and operator state."""

@@ -1,0 +1,90 @@
+"""What every decoding method looks like to training and to the pipeline."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar, Generic, TypeVar
+
+from bci_wheelchair_decoding.model import Model
+from bci_wheelchair_interfaces.arrays import Floats
+from bci_wheelchair_interfaces.commands import Command
+from bci_wheelchair_interfaces.recording import Recording
+from bci_wheelchair_interfaces.settings import Settings
+
+STEP_S = 0.1
+"""Decoders get the stream in blocks cut at multiples of this, however it arrived."""
+
+Runner = TypeVar("Runner")
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One decoder's answer to one block."""
+
+    command: Command | None = None
+    evidence: Mapping[Command, float] = field(default_factory=dict)
+    span_s: float = 0.0
+    """How far back the EEG behind `command` reaches."""
+    fault: str = ""
+    """Set if the decoder itself finds the signal unusable."""
+
+
+class Decoder(ABC):
+    """Turns a stream into commands, causally. After a break in the stream a new one is built."""
+
+    window_s: float = 0.0
+    """The decision window in use; 0 for decoders that have none."""
+
+    @abstractmethod
+    def step(self, block_uv: Floats) -> Decision:
+        """Take the next block: finite, not empty, in the model's channel order and at its rate."""
+
+    def request_window(self, window_s: float) -> None:  # noqa: B027
+        """Use the nearest window that the model is valid for, if it has windows."""
+
+
+class Scorer(ABC):
+    """Turns a stream into a measure of the rider's state, causally."""
+
+    @abstractmethod
+    def push(self, block_uv: Floats) -> None:
+        """Take the next block: finite, in the model's channel order and at its rate."""
+
+    @abstractmethod
+    def score(self) -> float | None:
+        """Return the measure now, 0 to 1; None until there is enough EEG."""
+
+
+@dataclass(frozen=True)
+class TrainingRequest:
+    """What the user asked `train` for."""
+
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """Event names mapped to commands, `rest`, or a paradigm's own classes."""
+    channels: tuple[str, ...] = ()
+    """Empty leaves the choice to the method."""
+    frequencies_hz: Mapping[str, float] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Values for the method's `settings_type`."""
+    table: Path | None = None
+    """A spreadsheet with a row per recording, for methods that learn from one."""
+    progress: Callable[[float], None] = lambda _fraction: None
+
+
+class Method(ABC, Generic[Runner]):
+    """One way of training a model, and of running it as a `Decoder` or a `Scorer`."""
+
+    settings_type: ClassVar[type[Settings]] = Settings
+
+    @abstractmethod
+    def train(self, recordings: Sequence[Recording], request: TrainingRequest) -> Model:
+        """Fit and validate. Only this may import scikit-learn and the like."""
+
+    @abstractmethod
+    def start(self, model: Model) -> Runner:
+        """Return a fresh runner for a stream."""
+
+    def untrained_model(self, channels: Sequence[str], rate_hz: float) -> Model | None:  # noqa: ARG002
+        """Return a model for such a stream, if this method can work without training."""
+        return None

@@ -1,0 +1,41 @@
+"""A trained model: plain values and arrays, which outlive any library's classes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+Arrays = Mapping[str, NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Validation:
+    """How a model did on data that it was not fitted to."""
+
+    passed: bool
+    summary: str
+    """One plain sentence; for a model that failed, it says why."""
+    scores: Mapping[str, Any] = field(default_factory=dict)
+    """Values that JSON can hold."""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Everything that a method needs to run again."""
+
+    paradigm: str
+    method: str
+    channels: tuple[str, ...]
+    rate_hz: float
+    """The rate at which it works; other streams are resampled to it."""
+    validation: Validation
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """The training recordings' event names, and what each was taken to mean."""
+    frequencies_hz: Mapping[str, float] = field(default_factory=dict)
+    """For SSVEP, the flicker that stands for each command."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The method's settings and fitted scalars, as values that JSON can hold."""
+    arrays: Arrays = field(default_factory=dict)
+    synthetic: bool = False
+    """Trained on synthetic EEG, so its scores say nothing about people."""

@@ -1,0 +1,30 @@
+"""Finding a method by name. Each paradigm's package lists its methods, the default first."""
+
+from typing import Any
+
+from bci_wheelchair_decoding.method import Decoder, Method, Scorer
+from bci_wheelchair_interfaces.registry import Registry
+
+DECODERS: Registry[Registry[Method[Decoder]]] = Registry(
+    "decoder",
+    {
+        "ssvep": "bci_wheelchair_decoding.ssvep:METHODS",
+        "motor-imagery": "bci_wheelchair_decoding.motor_imagery:METHODS",
+        "blink": "bci_wheelchair_decoding.blink:METHODS",
+        "attention": "bci_wheelchair_decoding.attention:METHODS",
+    },
+)
+
+SCORERS: Registry[Registry[Method[Scorer]]] = Registry(
+    "operator score",
+    {
+        "fatigue": "bci_wheelchair_decoding.operator.fatigue:METHODS",
+        "qoo": "bci_wheelchair_decoding.operator.qoo:METHODS",
+    },
+)
+
+
+def find_method(paradigm: str, name: str | None = None) -> Method[Any]:
+    """Return a paradigm's method of this name, or its default."""
+    methods = SCORERS[paradigm] if paradigm in SCORERS else DECODERS[paradigm]
+    return methods[name or next(iter(methods))]

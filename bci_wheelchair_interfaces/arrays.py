@@ -1,0 +1,10 @@
+"""Names for the array types in signatures. Signals are always (samples, channels)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Integers = NDArray[np.integer[Any]]
+Booleans = NDArray[np.bool_]

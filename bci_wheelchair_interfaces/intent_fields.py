@@ -1,0 +1,60 @@
+"""The layout of an `intent` message, a `sensor_msgs/Joy`. Needs no ROS, so bags can use it.
+
+Buttons and axes follow the order of `Command`. What else the control node needs travels in
+`header.frame_id` as a URL query, and is optional, so a plain Joy from any program works.
+"""
+
+import math
+from typing import Any
+from urllib.parse import parse_qsl, quote
+
+from bci_wheelchair_interfaces.commands import DEFAULT_PERIOD_S, Command, Intent
+from bci_wheelchair_interfaces.eeg_table import parse_origin
+from bci_wheelchair_interfaces.errors import InputError
+
+FORMAT_VERSION = 1
+
+_COMMANDS = tuple(Command)
+
+
+def pack(intent: Intent) -> tuple[list[int], list[float], str]:
+    """Return the buttons, the axes and the frame id."""
+    details = (
+        f"v={FORMAT_VERSION}&time_s={intent.time_s:.6f}&period_s={intent.period_s:g}"
+        f"&window_s={intent.window_s:g}&origin={intent.origin.value}&validated={intent.validated:d}"
+    )
+    if intent.span_s is not None:
+        details += f"&span_s={intent.span_s:g}"
+    if intent.fault:
+        details += f"&fault={quote(intent.fault)}"
+    buttons = [int(command is intent.command) for command in _COMMANDS]
+    return buttons, [float(intent.evidence.get(command, 0.0)) for command in _COMMANDS], details
+
+
+def unpack(message: Any) -> Intent:
+    """Return the intent in a Joy. Two commands at once are doubt, and doubt means stop."""
+    details = dict(parse_qsl(message.header.frame_id))
+    pressed = [command for command, on in zip(_COMMANDS, message.buttons, strict=False) if on]
+    if not all(0.0 <= value <= 1.0 for value in message.axes):
+        raise InputError("the decoder's evidence is not between 0 and 1")
+    return Intent(
+        command=Command.STOP if len(pressed) > 1 else next(iter(pressed), None),
+        evidence=dict(zip(_COMMANDS, map(float, message.axes), strict=False)),
+        time_s=_seconds(details.get("time_s", 0.0)),
+        span_s=_seconds(details["span_s"]) if "span_s" in details else None,
+        period_s=_seconds(details.get("period_s", DEFAULT_PERIOD_S)),
+        window_s=_seconds(details.get("window_s", 0.0)),
+        fault=details.get("fault", ""),
+        origin=parse_origin(details.get("origin", "")),
+        validated=details.get("validated", "1") == "1",
+    )
+
+
+def _seconds(text: str | float) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 <= seconds < math.inf:
+        raise InputError("the decoder's message holds an impossible time")
+    return seconds

@@ -1,0 +1,1 @@
+"""What the node shells share. Only node modules import this; logic never does."""

@@ -1,0 +1,29 @@
+"""Topic and service names. All but the global ones are relative, so a namespace works."""
+
+EEG = "eeg"
+CUES = "cues"
+INTENT = "intent"
+QOO = "qoo"
+FATIGUE = "fatigue"
+JOY = "joy"
+CMD_VEL = "cmd_vel"
+ALARM = "alarm"
+LED_FREQUENCIES = "led_frequencies"
+ODOM = "odom"
+JOINT_STATES = "joint_states"
+SCAN = "scan"
+BATTERY = "battery"
+BASE_FAULT = "base_fault"
+TRUE_POSE = "sim/pose"
+
+DIAGNOSTICS = "/diagnostics"
+CLOCK = "/clock"
+TF = "/tf"
+
+EMERGENCY_STOP = "emergency_stop"
+RESET = "reset"
+
+
+def sonar(name: str) -> str:
+    """Return the topic of the range sensor of this name."""
+    return f"sonar/{name}"

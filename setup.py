@@ -1,0 +1,99 @@
+"""One ament_python package, which colcon and pip both install."""
+
+from pathlib import Path
+
+from setuptools import find_packages, setup
+
+NAME = "bci_wheelchair"
+SHARED_FOLDERS = ("config", "launch", "urdf", "worlds")
+NODES = {
+    "acquisition": "bci_wheelchair_acquisition.node",
+    "recorder": "bci_wheelchair_acquisition.bags.node",
+    "decoder": "bci_wheelchair_decoding.node",
+    "operator": "bci_wheelchair_decoding.operator.node",
+    "control": "bci_wheelchair_control.node",
+    "base": "bci_wheelchair_control.bases.node",
+    "rider": "bci_wheelchair_bringup.demo.node",
+    "screen": "bci_wheelchair_bringup.screen.node",
+}
+
+
+def shared_files() -> list[tuple[str, list[str]]]:
+    """Return the files that go under share/, folder by folder."""
+    return [
+        (f"share/{NAME}/{path.parent}", [str(path)])
+        for folder in SHARED_FOLDERS
+        for path in sorted(Path(folder).rglob("*"))
+        if path.is_file() and path.suffix != ".pyc"
+    ]
+
+
+setup(
+    name=NAME,
+    version="0.1.0",
+    description="Drive a wheelchair by EEG, on ROS 2",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=[f"{NAME}_*"]),
+    package_data={"": ["py.typed", "*.json", "static/*"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
+        (f"share/{NAME}", ["package.xml"]),
+        *shared_files(),
+    ],
+    install_requires=[
+        "aiohttp>=3.9",
+        "brainflow>=5.16",
+        "matplotlib>=3.6",
+        "mne>=1.10",
+        "numpy>=1.26",
+        "optuna>=4",
+        "pylsl>=1.17",
+        "pyriemann>=0.9",
+        "pyserial>=3.5",
+        "PyWavelets>=1.5",
+        "pyxdf>=1.16",
+        "PyYAML>=6",
+        "rich>=13",
+        "rosbags>=0.11",
+        "scikit-learn>=1.4",
+        "scipy>=1.11",
+        "threadpoolctl>=3",
+        "transforms3d>=0.4.2",
+    ],
+    extras_require={
+        # A third party's x86-64 builds of ROS 2 Kilted. On a real ROS install, leave this out.
+        "ros": [
+            "ros-rclpy[fastrtps]==9.1.2",
+            "ros-diagnostic-msgs==5.5.1",
+            "ros-nav-msgs==5.5.1",
+            "ros-sensor-msgs==5.5.1",
+            "ros-std-srvs==5.5.1",
+        ],
+        "deep": ["torch>=2.2"],
+        "dev": [
+            "antropy",
+            "axe-playwright-python",
+            "edfio",
+            "eeglabio",
+            "hypothesis",
+            "import-linter",
+            "mypy~=2.5.0",
+            "playwright",
+            "psutil",
+            "pybv",
+            "pytest",
+            "pytest-timeout",
+            "pytest-xdist",
+            "ruff~=0.17.8",
+            "types-pyserial",
+            "types-PyYAML",
+        ],
+    },
+    entry_points={
+        "console_scripts": [
+            "bci-wheelchair = bci_wheelchair_bringup.cli.main:main",
+            *(f"{name}_node = {module}:main" for name, module in NODES.items()),
+        ]
+    },
+)

@@ -1,0 +1,62 @@
+import os
+
+from bci_wheelchair_interfaces import environment
+
+# Before NumPy or ROS load: all traffic stays on loopback, whatever the user's shell says.
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ.pop("ROS_STATIC_PEERS", None)
+environment.apply_defaults()
+
+import pytest  # noqa: E402
+from hypothesis import HealthCheck, settings  # noqa: E402
+
+from support import data, domains  # noqa: E402
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    max_examples=50,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of public recordings."""
+    if not data.FOLDER.is_dir():
+        pytest.skip(f"needs the public recordings in {data.FOLDER}; see docs/benchmarks.md")
+    return data.FOLDER
+
+
+@pytest.fixture
+def ros_domain():
+    """A ROS domain that no other test is using, for this process and its children."""
+    pytest.importorskip("rclpy", reason="needs ROS 2: pip install '.[ros]'")
+    with domains.private_domain() as domain:
+        yield domain
+
+
+@pytest.fixture
+def probe(ros_domain):
+    """A node of the test's own, to listen and publish with."""
+    from support.probe import Probe
+
+    with Probe() as node:
+        yield node
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs `bci-wheelchair` in this process."""
+    from bci_wheelchair_bringup.cli.main import main
+    from support.cli import Result
+
+    def run(*arguments):
+        capsys.readouterr()
+        status = main([str(argument) for argument in arguments])
+        return Result(status, *capsys.readouterr())
+
+    return run
