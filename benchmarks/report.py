@@ -1,0 +1,44 @@
+"""Printing results as the docs show them."""
+
+import os
+import platform
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from support import data
+
+
+def data_folder(name: str) -> Path:
+    """Return a folder of public recordings, or exit saying where they should be."""
+    folder = data.FOLDER / name
+    if not folder.is_dir():
+        sys.exit(f"needs the public recordings in {folder}; see docs/benchmarks.md")
+    return folder
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a Markdown table, with floats to three significant figures."""
+    print("| " + " | ".join(header) + " |")
+    print("|" + "---|" * len(header))
+    for row in rows:
+        print("| " + " | ".join(_cell(value) for value in row) + " |", flush=True)
+    print()
+
+
+def print_hardware() -> None:
+    """Print what the figures were measured on."""
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    models = (line.partition(": ")[2] for line in lines if line.startswith("model name"))
+    print(
+        f"{os.cpu_count()} cores of {next(models, platform.machine())}, "
+        f"Python {platform.python_version()}, NumPy {np.__version__}\n"
+    )
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    return "-" if value is None else str(value)
