@@ -1,0 +1,33 @@
+"""What a user can say about a recording that its file does not."""
+
+from dataclasses import dataclass
+
+from bci_wheelchair_interfaces.eeg import MAX_RATE_HZ
+from bci_wheelchair_interfaces.settings import Settings, setting
+
+MICROVOLTS_PER = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(Settings):
+    """How to read a recording. The defaults trust the file."""
+
+    rate_hz: float = setting(
+        0.0, doc="Sampling rate; 0 takes the file's own.", unit="Hz", low=0, high=MAX_RATE_HZ
+    )
+    unit: str = setting(
+        "auto",
+        doc="Unit of the stored values, where the file's is blank or wrong.",
+        choices=("auto", *MICROVOLTS_PER),
+    )
+    channel_names: tuple[str, ...] = setting(
+        (), doc="New names: one for each channel in order, or OLD=NEW for some of them."
+    )
+    stream: str = setting("", doc="Which XDF stream or bag topic to read, where there are several.")
+    events_file: str = setting(
+        "", doc="Events to use in place of the file's own: MNE -eve.fif or BIDS events.tsv."
+    )
+    label_file: str = setting("", doc="True classes of the BCI Competition's unknown cues (783).")
+    event_duration_s: float = setting(
+        4.0, doc="Duration of events that have none.", unit="s", low=0, high=3600
+    )
