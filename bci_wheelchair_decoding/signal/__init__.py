@@ -1,0 +1,1 @@
+"""Causal, streaming signal processing on NumPy alone, so that live nodes start fast and small."""
