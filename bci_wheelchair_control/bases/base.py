@@ -3,9 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, cast
 
-from bci_wheelchair_control.geometry import Pose, Wheels
+from bci_wheelchair_control.geometry import Geometry, Pose, Wheels
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.settings import Settings
 
@@ -46,6 +46,8 @@ class BaseReading:
     """Where a simulated robot really is in its room."""
     collisions: int | None = None
     """How many times a simulated robot has hit something."""
+    wheel_time_s: float | None = None
+    """When the wheel angles were measured, from a base that has a clock to tell."""
 
 
 class Base(ABC):
@@ -54,6 +56,11 @@ class Base(ABC):
     settings_type: ClassVar[type[Settings]]
     """Its fields are the node's parameters under the base's name: `stm32.port`."""
     simulated: ClassVar[bool] = False
+
+    @classmethod
+    def open(cls, settings: Settings, geometry: Geometry, node: Any = None) -> "Base":  # noqa: ARG003
+        """Build the base. Only one that reaches its robot through ROS topics needs the node."""
+        return cast("Any", cls)(settings, geometry)
 
     @abstractmethod
     def exchange(self, command: BaseCommand, now_s: float) -> BaseReading:

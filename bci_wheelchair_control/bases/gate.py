@@ -1,0 +1,102 @@
+"""Decides which velocity commands may reach the wheels."""
+
+import math
+
+from bci_wheelchair_control.geometry import Body, Velocity
+
+STILL = Velocity()
+MAX_LEAD_S = 0.1
+"""How far in the future a stamp may lie, for clocks that differ a little."""
+MAX_EXCESS = 2.0
+"""Up to this many times the top speed, a command is scaled down; beyond, it is a mistake."""
+
+SILENT = "Speed commands stopped arriving at the base"
+NOT_FINITE = "The base was sent a speed that is not a number"
+TOO_FAST = "The base was sent a speed far beyond what it can do"
+STALE = "Speed commands reach the base late, or without a time stamp"
+FROM_FUTURE = "Speed commands are stamped in the future: check the computers' clocks"
+RIVAL = "Two programs are sending speed commands to the base: close one"
+NEEDS_ZERO = "The base has stopped, and needs a stop command before it moves again"
+
+
+class CommandGate:
+    """Passes fresh, sane commands. It starts shut, any doubt shuts it, and only a zero opens it."""
+
+    def __init__(self, body: Body, timeout_s: float) -> None:
+        self._body = body
+        self._timeout_s = timeout_s
+        self._velocity = STILL
+        self._open = False
+        self._expiry_s = math.inf
+        self._refusal = ""
+        self._base_fault = ""
+        self._publishers = 0
+        self._departed = 0
+
+    @property
+    def fault(self) -> str:
+        """Why the base may not move; empty if it may, or if nothing has asked it to."""
+        return self._hold() or self._refusal
+
+    @property
+    def silent(self) -> bool:
+        """Whether no command had come within the timeout, when last asked for the velocity."""
+        return self._expiry_s == math.inf
+
+    def offer(self, velocity: Velocity, now_s: float, age_s: float = 0.0) -> None:
+        """Take a command that was stamped `age_s` ago."""
+        self._expire(now_s)
+        self._expiry_s = now_s + self._timeout_s
+        self._departed = max(0, min(self._departed, self._publishers - 1))
+        if flaw := self._flaw(velocity, age_s) or self._hold():
+            self._shut(flaw if velocity != STILL and not self._hold() else "")
+        elif velocity == STILL:
+            self._velocity, self._open, self._refusal = STILL, True, ""
+        elif self._open:
+            self._velocity = velocity
+        else:
+            self._shut(self._refusal or NEEDS_ZERO)
+
+    def velocity(self, now_s: float) -> Velocity:
+        """Return what the wheels should do now."""
+        self._expire(now_s)
+        return self._velocity
+
+    def set_base_fault(self, fault: str) -> None:
+        """Stay shut for as long as the base reports a fault."""
+        self._base_fault = fault
+        if fault:
+            self._shut()
+
+    def set_publishers(self, count: int) -> None:
+        """Stay shut for as long as more than one program can send commands."""
+        self._publishers = count
+        self._departed = min(self._departed, count)
+        if self._hold():
+            self._shut()
+
+    def _hold(self) -> str:
+        return self._base_fault or (RIVAL if self._publishers - self._departed > 1 else "")
+
+    def _flaw(self, velocity: Velocity, age_s: float) -> str:
+        if not all(map(math.isfinite, velocity)):
+            return NOT_FINITE
+        rim_m_s = abs(velocity.linear_m_s) + abs(velocity.angular_rad_s) * self._body.track_m / 2
+        if rim_m_s > MAX_EXCESS * self._body.max_wheel_speed_m_s:
+            return TOO_FAST
+        if age_s < -MAX_LEAD_S:
+            return FROM_FUTURE
+        return "" if age_s <= self._timeout_s else STALE
+
+    def _expire(self, now_s: float) -> None:
+        if now_s <= self._expiry_s:
+            return
+        self._expiry_s = math.inf
+        # DDS lists a killed publisher for 20 s more. Its successor is no rival to it.
+        if self._publishers - self._departed == 1:
+            self._departed += 1
+        self._shut(SILENT if self._velocity != STILL else "")
+
+    def _shut(self, refusal: str = "") -> None:
+        self._velocity, self._open = STILL, False
+        self._refusal = refusal or self._refusal

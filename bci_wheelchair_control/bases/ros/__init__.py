@@ -1,0 +1,1 @@
+"""The parts of the base node that speak ROS."""

@@ -1,0 +1,166 @@
+"""Publishes what a base has measured.
+
+Each message is built once and refilled, since building one costs more than sending it.
+"""
+
+import array
+import importlib.util
+import math
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped, TransformStamped
+from nav_msgs.msg import Odometry as OdometryMessage
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import BatteryState, JointState, LaserScan, Range
+
+from bci_wheelchair_control.bases import frames
+from bci_wheelchair_control.bases.base import BaseReading, Scan
+from bci_wheelchair_control.bases.settings import BaseSettings
+from bci_wheelchair_control.geometry import Geometry, Pose, RangeSensor
+from bci_wheelchair_control.odometry import Odometry, quaternion
+from bci_wheelchair_interfaces import topics
+from bci_wheelchair_interfaces.ros import messages, qos
+
+_X_Y_YAW = [0, 7, 35]
+_Z_ROLL_PITCH = [14, 21, 28]
+_ON_THE_FLOOR_VARIANCE = 1e-6
+
+
+class _Outlet:
+    """A publisher and its one message."""
+
+    def __init__(self, node: Node, topic: str, message: Any, frame: str = "") -> None:
+        self.message = message
+        self._publisher = node.create_publisher(type(message), topic, qos.LATEST)
+        if frame:
+            message.header.frame_id = frame
+
+    @property
+    def wanted(self) -> bool:
+        return self._publisher.get_subscription_count() > 0
+
+    def send(self, stamp: Any = None) -> None:
+        if stamp is not None:
+            self.message.header.stamp = stamp
+        self._publisher.publish(self.message)
+
+
+class ReadingPublisher:
+    """The sensor topics. Those that not every base has appear with their first value."""
+
+    def __init__(self, node: Node, geometry: Geometry, settings: BaseSettings) -> None:
+        self._node = node
+        self._geometry = geometry
+        self._optional: dict[str, _Outlet] = {}
+        odom = OdometryMessage(child_frame_id=frames.BASE)
+        odom.pose.covariance[_Z_ROLL_PITCH] = _ON_THE_FLOOR_VARIANCE
+        odom.twist.covariance[_Z_ROLL_PITCH] = _ON_THE_FLOOR_VARIANCE
+        self._odom = _Outlet(node, topics.ODOM, odom, frames.ODOM)
+        self._joints = _Outlet(node, topics.JOINT_STATES, JointState(name=frames.WHEEL_JOINTS))
+        self._tf = _transform_outlet(node) if settings.publish_tf else None
+        self._sonars = self._range_outlets("")
+        self._clamped = self._range_outlets("/clamped") if settings.clamp_ranges else {}
+
+    def publish(self, reading: BaseReading, odometry: Odometry, stamp_s: float) -> None:
+        """Publish whatever is new in a reading."""
+        stamp = messages.to_stamp(stamp_s)
+        if reading.clock_s is not None:
+            clock = self._outlet(topics.CLOCK, Clock)
+            clock.message.clock = messages.to_stamp(reading.clock_s)
+            clock.send()
+        if reading.wheel_angles_rad is not None:
+            self._publish_odometry(odometry, stamp)
+            if self._joints.wanted:
+                self._joints.message.position = array.array("d", reading.wheel_angles_rad)
+                self._joints.message.velocity = array.array("d", odometry.wheel_speeds_rad_s)
+                self._joints.send(stamp)
+        self._publish_ranges(reading, stamp)
+        if reading.scan is not None and self._geometry.lidar is not None:
+            self._publish_scan(reading.scan, self._geometry.lidar, stamp)
+        if reading.battery_v is not None:
+            self._publish_battery(reading.battery_v, stamp)
+        if reading.true_pose is not None:
+            true_pose = self._outlet(topics.TRUE_POSE, PoseStamped, frames.ROOM)
+            if true_pose.wanted:
+                pose = true_pose.message.pose
+                _place(pose.position, pose.orientation, reading.true_pose)
+                true_pose.send(stamp)
+
+    def _outlet(self, topic: str, message_type: type, frame: str = "") -> _Outlet:
+        if topic not in self._optional:
+            self._optional[topic] = _Outlet(self._node, topic, message_type(), frame)
+        return self._optional[topic]
+
+    def _range_outlets(self, suffix: str) -> dict[str, _Outlet]:
+        return {
+            name: _Outlet(
+                self._node, topics.sonar(name) + suffix, _range_message(sensor), frames.sonar(name)
+            )
+            for name, sensor in self._geometry.sonars.items()
+        }
+
+    def _publish_odometry(self, odometry: Odometry, stamp: Any) -> None:
+        pose, twist = self._odom.message.pose, self._odom.message.twist
+        _place(pose.pose.position, pose.pose.orientation, odometry.pose)
+        twist.twist.linear.x, twist.twist.angular.z = map(float, odometry.velocity)
+        pose.covariance[_X_Y_YAW] = odometry.pose_variances
+        twist.covariance[_X_Y_YAW] = odometry.velocity_variances
+        self._odom.send(stamp)
+        if self._tf is not None:
+            (stamped,) = self._tf.message.transforms
+            stamped.header.stamp = stamp
+            _place(stamped.transform.translation, stamped.transform.rotation, odometry.pose)
+            self._tf.send()
+
+    def _publish_ranges(self, reading: BaseReading, stamp: Any) -> None:
+        for name, range_m in reading.ranges_m.items():
+            if sonar := self._sonars.get(name):
+                sonar.message.range = float(range_m)
+                sonar.send(stamp)
+            if (clamped := self._clamped.get(name)) and not math.isnan(range_m):
+                message = clamped.message
+                message.range = min(max(float(range_m), message.min_range), message.max_range)
+                clamped.send(stamp)
+
+    def _publish_scan(self, scan: Scan, lidar: RangeSensor, stamp: Any) -> None:
+        outlet = self._outlet(topics.SCAN, LaserScan, frames.LIDAR)
+        message = outlet.message
+        message.angle_min = float(scan.first_angle_rad)
+        message.angle_increment = float(scan.angle_step_rad)
+        message.angle_max = message.angle_min + message.angle_increment * (len(scan.ranges_m) - 1)
+        message.range_min, message.range_max = lidar.min_range_m, lidar.max_range_m
+        message.ranges = array.array("f", scan.ranges_m.astype("float32").tobytes())
+        outlet.send(stamp)
+
+    def _publish_battery(self, battery_v: float, stamp: Any) -> None:
+        outlet = self._outlet(topics.BATTERY, BatteryState)
+        if outlet.wanted:
+            for unmeasured in ("temperature", "current", "charge", "capacity", "percentage"):
+                setattr(outlet.message, unmeasured, math.nan)
+            outlet.message.design_capacity = math.nan
+            outlet.message.voltage, outlet.message.present = float(battery_v), True
+            outlet.send(stamp)
+
+
+def _transform_outlet(node: Node) -> _Outlet | None:
+    if importlib.util.find_spec("tf2_msgs") is None:
+        return None
+    transform = TransformStamped(child_frame_id=frames.BASE)
+    transform.header.frame_id = frames.ODOM
+    message = importlib.import_module("tf2_msgs.msg").TFMessage(transforms=[transform])
+    return _Outlet(node, topics.TF, message)
+
+
+def _range_message(sensor: RangeSensor) -> Range:
+    return Range(
+        radiation_type=Range.INFRARED if sensor.infrared else Range.ULTRASOUND,
+        field_of_view=math.radians(sensor.field_of_view_deg),
+        min_range=sensor.min_range_m,
+        max_range=sensor.max_range_m,
+    )
+
+
+def _place(position: Any, orientation: Any, pose: Pose) -> None:
+    position.x, position.y = float(pose.x_m), float(pose.y_m)
+    orientation.x, orientation.y, orientation.z, orientation.w = quaternion(pose.yaw_rad)
