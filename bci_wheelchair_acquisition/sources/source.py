@@ -29,7 +29,10 @@ class Source(ABC):
 
     @abstractmethod
     def read(self, now_s: float) -> Delivery:
-        """Return what is new, at once. A lost device is silence here and a reason in `status`."""
+        """Return what is new, at once. A lost device is silence here and a reason in `status`.
+
+        `now_s` is `time.monotonic()`.
+        """
 
     @abstractmethod
     def status(self) -> Status:
@@ -40,8 +43,13 @@ class Source(ABC):
         """Whether the stream has ended for good, as a recording does."""
         return False
 
+    @property
+    def checked(self) -> bool:
+        """Whether its chunks' faults are complete already, as a bag's are."""
+        return False
+
     def on_cue(self, cue: Event) -> None:  # noqa: B027
-        """Hear what the rider is asked to do. Only a simulated rider needs telling."""
+        """Hear what the rider is asked to do, on `read`'s clock. A simulated rider needs this."""
 
     def close(self) -> None:  # noqa: B027
         """Release the device."""

@@ -1,0 +1,114 @@
+"""Runs the checks over a stream.
+
+The latest fifth of a second is judged ten times a second, counted from the stream's last break,
+and each verdict stands until the next. So faults are causal, and the same however it is chunked.
+"""
+
+import dataclasses
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from bci_wheelchair_acquisition.quality.interference import Interference
+from bci_wheelchair_acquisition.quality.settings import QualitySettings
+from bci_wheelchair_acquisition.quality.stuck import stuck_faults
+from bci_wheelchair_interfaces.arrays import Floats
+from bci_wheelchair_interfaces.eeg import ATTENTION_CHANNEL, EegChunk, Fault, FaultMask
+from bci_wheelchair_interfaces.recording import Recording
+
+_HOP_S = 0.1
+_STUCK_WINDOW_S = 0.15
+_SPECTRUM_WINDOW_S = 0.2
+_MIN_WINDOW = 7
+_LONGEST_REPEAT_S = 4.0
+_LONGEST_REPEAT = 4096
+
+
+class QualityMonitor:
+    """Fills in the `faults` of one stream's chunks, keeping any that the source has set."""
+
+    def __init__(self, settings: QualitySettings | None = None) -> None:
+        self._settings = settings or QualitySettings()
+        self._stretch: _Stretch | None = None
+        self._expected: tuple[int, tuple[str, ...], float] | None = None
+
+    @property
+    def amplitude_uv(self) -> float | None:
+        """The ordinary amplitude of the middle electrode, once it is known."""
+        usual_uv = np.empty(0) if self._stretch is None else self._stretch.interference.usual_uv
+        known = np.sort(usual_uv[np.isfinite(usual_uv)])
+        return float(known[len(known) // 2]) if len(known) else None
+
+    def check(self, chunk: EegChunk) -> EegChunk:
+        """Return the chunk with its faults. A break in the stream starts the checks afresh."""
+        if not self._stretch or self._expected != (
+            chunk.first_index,
+            chunk.channels,
+            chunk.rate_hz,
+        ):
+            self._stretch = _Stretch(self._settings, chunk.channels, chunk.rate_hz)
+        self._expected = (chunk.end_index, chunk.channels, chunk.rate_hz)
+        with np.errstate(invalid="ignore", over="ignore"):
+            faults = self._stretch.faults(np.asarray(chunk.samples_uv, np.float32))
+        if chunk.faults is not None:
+            faults |= chunk.faults
+        return dataclasses.replace(chunk, faults=faults)
+
+
+def check_quality(
+    recording: Recording,
+    settings: QualitySettings | None = None,
+    *,
+    device_faults: FaultMask | None = None,
+) -> Recording:
+    """Return a recording with the faults that it would have live, `device_faults` among them.
+
+    One that has faults already, as a bag does, was checked when it was made and is left as it is.
+    """
+    if recording.faults is not None:
+        return recording
+    monitor = QualityMonitor(settings)
+    faults = np.zeros(recording.samples_uv.shape, np.uint8)
+    for chunk in recording.chunks():
+        faults[chunk.first_index : chunk.end_index] = monitor.check(chunk).faults
+    if device_faults is not None:
+        faults |= device_faults
+    return dataclasses.replace(recording, faults=faults)
+
+
+class _Stretch:
+    """The state of the checks between two breaks."""
+
+    def __init__(self, settings: QualitySettings, channels: tuple[str, ...], rate_hz: float):
+        self._rail_uv = settings.rail_uv
+        self._not_eeg = [i for i, name in enumerate(channels) if name == ATTENTION_CHANNEL]
+        self._hop = max(1, int(_HOP_S * rate_hz))
+        self._stuck_length = max(_MIN_WINDOW, int(_STUCK_WINDOW_S * rate_hz))
+        self._spectrum_length = max(_MIN_WINDOW, int(_SPECTRUM_WINDOW_S * rate_hz))
+        reach = min(int(_LONGEST_REPEAT_S * rate_hz) + 1, _LONGEST_REPEAT)
+        self._kept = reach + self._stuck_length
+        self._past: Floats = np.full((self._kept, len(channels)), np.nan, np.float32)
+        self._verdict = np.zeros((1, len(channels)), np.uint8)
+        self.interference = Interference(settings, rate_hz, self._spectrum_length, len(channels))
+
+    def faults(self, samples_uv: Floats) -> FaultMask:
+        waiting = len(self._past) - self._kept
+        self._past = np.concatenate([self._past, samples_uv])
+        verdicts = self._verdict
+        if hops := (len(self._past) - self._kept) // self._hop:
+            past = self._past[self._hop : self._kept + hops * self._hop]
+            verdicts = np.concatenate([verdicts, self._judge(past, hops)])
+            self._past, self._verdict = self._past[hops * self._hop :], verdicts[-1:]
+        faults = verdicts[np.arange(waiting + 1, waiting + 1 + len(samples_uv)) // self._hop]
+        faults[~np.isfinite(samples_uv)] |= Fault.LOST.value
+        return faults
+
+    def _judge(self, past: Floats, hops: int) -> FaultMask:
+        length = self._spectrum_length
+        newest = past[len(past) - (hops - 1) * self._hop - length :]
+        windows = sliding_window_view(newest, length, axis=0)[:: self._hop].swapaxes(1, 2)
+        faults = stuck_faults(past, windows[:, -self._stuck_length :], self._hop, self._rail_uv)
+        faults[:, self._not_eeg] = Fault.FLAT.value  # so that it has no usual amplitude
+        faults |= self.interference.faults(windows, faults)
+        faults[:, self._not_eeg] = 0
+        return faults
