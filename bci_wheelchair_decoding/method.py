@@ -15,6 +15,8 @@ from bci_wheelchair_interfaces.settings import Settings
 STEP_S = 0.1
 """Decoders get the stream in blocks cut at multiples of this, however it arrived."""
 
+_USUAL_LOWEST_RATE_HZ = 80.0  # carries the EEG rhythms, up to beta
+
 Runner = TypeVar("Runner")
 
 
@@ -88,3 +90,7 @@ class Method(ABC, Generic[Runner]):
     def untrained_model(self, channels: Sequence[str], rate_hz: float) -> Model | None:  # noqa: ARG002
         """Return a model for such a stream, if this method can work without training."""
         return None
+
+    def lowest_rate_hz(self, model: Model) -> float:
+        """Return the slowest stream that still holds what the model looks at."""
+        return min(model.rate_hz, _USUAL_LOWEST_RATE_HZ)

@@ -39,3 +39,5 @@ class Model:
     arrays: Arrays = field(default_factory=dict)
     synthetic: bool = False
     """Trained on synthetic EEG, so its scores say nothing about people."""
+    warning: str = ""
+    """What whoever trains or uses this model should be told."""

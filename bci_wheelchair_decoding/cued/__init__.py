@@ -1,0 +1,1 @@
+"""Window classifiers that learn from cued trials and then run self-paced: SSVEP and imagery."""

@@ -1,0 +1,76 @@
+"""A model's classifiers: one for each of a few window lengths, blended for those between."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bci_wheelchair_decoding.classifiers import Stored, prefixed
+from bci_wheelchair_decoding.cued.parts import MAX_WINDOW_STEPS, Recipe, Setup, steps_in
+from bci_wheelchair_decoding.cued.settings import LONGEST_WINDOW_S, CuedSettings
+from bci_wheelchair_decoding.model import Arrays
+from bci_wheelchair_interfaces.arrays import Floats
+
+_STANDARD_WINDOWS_S = (1.0, 2.0, LONGEST_WINDOW_S)
+
+
+class FittedHead(NamedTuple):
+    """What training found for one window length."""
+
+    steps: int
+    arrays: Arrays
+    sharpness: float
+    """The factor that turns the classifier's scores into calibrated log-odds."""
+    threshold: float
+
+
+def trained_steps(settings: CuedSettings) -> list[int]:
+    """Return the window lengths that get a classifier of their own."""
+    return sorted({steps_in(window_s) for window_s in (*_STANDARD_WINDOWS_S, settings.window_s)})
+
+
+def store_heads(heads: Sequence[FittedHead]) -> Arrays:
+    """Return the arrays that `Heads` reads."""
+    arrays = {
+        "window_steps": np.array([head.steps for head in heads]),
+        "sharpness": np.array([head.sharpness for head in heads]),
+        "thresholds": np.array([head.threshold for head in heads]),
+    }
+    for head in heads:
+        arrays |= prefixed(_prefix(head.steps), head.arrays)
+    return arrays
+
+
+class Heads:
+    """Calibrated class scores and a threshold, for any window within the trained range."""
+
+    def __init__(self, recipe: Recipe[Any], setup: Setup[Any]) -> None:
+        stored = Stored(setup.arrays)
+        self._steps = stored.integers("window_steps", None, low=1, below=MAX_WINDOW_STEPS + 1)
+        stored.require("window_steps", bool(np.all(np.diff(self._steps) > 0)), "is out of order")
+        self._sharpness = stored.positive("sharpness", len(self._steps))
+        self._thresholds = stored.positive("thresholds", len(self._steps))
+        self._heads = [
+            recipe.open_head(setup, _under(_prefix(steps), setup.arrays)) for steps in self._steps
+        ]
+        self.choose(setup.settings.window_s)
+
+    def choose(self, window_s: float) -> None:
+        """Use the nearest window that there are classifiers for."""
+        self.steps = int(np.clip(steps_in(window_s), self._steps[0], self._steps[-1]))
+        shares = [np.interp(self.steps, self._steps, one) for one in np.eye(len(self._steps))]
+        self.threshold = float(np.dot(shares, self._thresholds))
+        weights = (shares * self._sharpness).tolist()
+        self._blend = [(head, w) for head, w in zip(self._heads, weights, strict=True) if w > 0]
+
+    def scores(self, descriptions: Floats) -> Floats:
+        """Return log-odds, (windows, classes), for windows of the chosen length."""
+        return np.add.reduce([weight * head(descriptions) for head, weight in self._blend])
+
+
+def _prefix(steps: int) -> str:
+    return f"window{steps}."
+
+
+def _under(prefix: str, arrays: Arrays) -> Arrays:
+    return {name.removeprefix(prefix): a for name, a in arrays.items() if name.startswith(prefix)}

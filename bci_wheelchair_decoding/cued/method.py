@@ -1,0 +1,184 @@
+"""Training, running and testing a method that learns from cued trials."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple, cast
+
+import numpy as np
+
+from bci_wheelchair_decoding.classifiers import softmax
+from bci_wheelchair_decoding.cued.decoder import CuedDecoder
+from bci_wheelchair_decoding.cued.heads import FittedHead, Heads, store_heads, trained_steps
+from bci_wheelchair_decoding.cued.parts import Recipe, SettingsT, Setup, steps_in
+from bci_wheelchair_decoding.cued.session import Session
+from bci_wheelchair_decoding.cued.settings import CuedSettings
+from bci_wheelchair_decoding.cued.training import fit_window, validate
+from bci_wheelchair_decoding.cued.trials import (
+    Cue,
+    find_cues,
+    fingerprints,
+    ordered_classes,
+    refuse_shared_trials,
+    require_events,
+)
+from bci_wheelchair_decoding.cued.windows import (
+    clean_stretches,
+    describe_windows,
+    last_block_of,
+    steps_unbroken,
+)
+from bci_wheelchair_decoding.feed import Block, recording_blocks
+from bci_wheelchair_decoding.method import Decoder, Method, TrainingRequest
+from bci_wheelchair_decoding.model import Model, Validation
+from bci_wheelchair_interfaces.arrays import Floats
+from bci_wheelchair_interfaces.channels import canonical_name, match_channels
+from bci_wheelchair_interfaces.commands import REST
+from bci_wheelchair_interfaces.eeg import ATTENTION_CHANNEL
+from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.recording import Recording
+from bci_wheelchair_interfaces.settings import Settings, flatten, load_settings
+
+MAX_MODEL_CHANNELS = 64
+MAX_MODEL_RATE_HZ = 256.0
+"""Faster recordings are resampled to this: it holds all that a decoder looks at."""
+
+_NO_REST_WARNING = (
+    "the model has no rest class, so nothing limits the commands that it gives an idle rider"
+)
+
+
+class TrialProbabilities(NamedTuple):
+    """What a model makes of the window that ends with each trial."""
+
+    cues: list[Cue]
+    """The trials that have a whole window."""
+    classes: tuple[str, ...]
+    probabilities: Floats
+    """Shape (cues, classes)."""
+
+
+class CuedMethod(Method[Decoder], Recipe[SettingsT]):
+    """A recipe, with the training, validation and self-paced decoding that all of them share."""
+
+    paradigm: ClassVar[str]
+    name: ClassVar[str]
+    settings_type: ClassVar[type[Settings]] = CuedSettings
+
+    def train(self, recordings: Sequence[Recording], request: TrainingRequest) -> Model:
+        if not recordings or not request.labels:
+            raise InputError(f"{self.name} learns from trials: give recordings and --labels")
+        setup = self.plan(recordings, request)
+        require_events(recordings, request.labels)
+        cues = [find_cues(r, request.labels) for r in recordings]
+        blocks = [self._blocks(setup, recording) for recording in recordings]
+        seen = refuse_shared_trials(recordings, cues, setup.channels[0])
+        session = Session(setup, blocks, cues)
+        lengths = trained_steps(setup.settings)
+        session.require_trials(lengths[-1])
+        signals = [stretch for own in blocks for stretch in clean_stretches(own)]
+        setup = dataclasses.replace(setup, arrays=self.prepare(setup, signals))
+        heads = []
+        for done, steps in enumerate(lengths, 1):
+            request.progress(done / (len(lengths) + 1))
+            head, held_out = fit_window(self, setup, session, steps)
+            heads.append(head)
+            if steps == steps_in(setup.settings.window_s):
+                validation = validate(setup, session, head, held_out)
+        request.progress(1.0)
+        setup = dataclasses.replace(setup, arrays={**setup.arrays, "trials": np.array(seen, "i8")})
+        return dataclasses.replace(
+            self.assemble(setup, heads, validation),
+            labels=dict(request.labels),
+            synthetic=any(recording.synthetic for recording in recordings),
+        )
+
+    def start(self, model: Model) -> Decoder:
+        return CuedDecoder(self, self.setup_of(model))
+
+    def plan(self, recordings: Sequence[Recording], request: TrainingRequest) -> Setup[SettingsT]:
+        """Settle the classes, channels, rate and settings, or say what is wrong with them."""
+        classes = ordered_classes(request.labels.values())
+        if len(classes) < 2:
+            raise InputError("--labels must name at least two classes, such as a command and rest")
+        first = recordings[0]
+        common = {canonical_name(name) for name in first.channels} - {ATTENTION_CHANNEL}
+        for recording in recordings:
+            common &= {canonical_name(name) for name in recording.channels}
+        available = [name for name in first.channels if canonical_name(name) in common]
+        channels = tuple(self.choose_channels(available, request.channels))
+        if not channels:
+            raise InputError("the recordings have no EEG channel in common")
+        if len(channels) > MAX_MODEL_CHANNELS:
+            raise InputError(f"a model has at most {MAX_MODEL_CHANNELS} channels: use --channels")
+        if len(set(match_channels(channels, first.channels))) < len(channels):
+            raise InputError(f"a channel is named twice in {', '.join(channels)}")
+        rate_hz = min(MAX_MODEL_RATE_HZ, *(recording.rate_hz for recording in recordings))
+        settings = self._settings(request.settings)
+        return Setup(channels, rate_hz, classes, settings, dict(request.frequencies_hz))
+
+    def assemble(
+        self, setup: Setup[SettingsT], heads: Sequence[FittedHead], validation: Validation
+    ) -> Model:
+        """Return the model that `setup_of` takes apart again."""
+        return Model(
+            self.paradigm,
+            self.name,
+            setup.channels,
+            setup.rate_hz,
+            validation,
+            frequencies_hz=setup.frequencies_hz,
+            settings={"classes": setup.classes, **flatten(dataclasses.asdict(setup.settings))},
+            arrays={**setup.arrays, **store_heads(heads)},
+            warning="" if REST in setup.classes else _NO_REST_WARNING,
+        )
+
+    def setup_of(self, model: Model) -> Setup[SettingsT]:
+        """Return what a model was trained with."""
+        values = dict(model.settings)
+        classes = tuple(values.pop("classes"))
+        if len(classes) < 2 or classes != ordered_classes(classes):
+            raise InputError("the model is damaged: its classes are too few or out of order")
+        if len(model.channels) > MAX_MODEL_CHANNELS or model.rate_hz > MAX_MODEL_RATE_HZ:
+            raise InputError("the model is damaged: it has too many channels or too high a rate")
+        settings = self._settings(values)
+        return Setup(
+            model.channels, model.rate_hz, classes, settings, model.frequencies_hz, model.arrays
+        )
+
+    def trial_probabilities(
+        self, model: Model, recording: Recording, labels: Mapping[str, str], window_s: float
+    ) -> TrialProbabilities:
+        """Classify each trial by the window that ends with it, which may be 1 s to 4 s long."""
+        setup = self.setup_of(model)
+        heads = Heads(self, setup)
+        heads.choose(window_s)
+        blocks = self._blocks(setup, recording, self.lowest_rate_hz(model))
+        times_s = np.array([block.time_s for block in blocks])
+        whole = steps_unbroken(blocks, clean=False) >= heads.steps
+        ends = {
+            cue: end
+            for cue in find_cues(recording, labels)
+            if (end := last_block_of(cue, times_s)) is not None and whole[end]
+        }
+        if not ends:
+            return TrialProbabilities([], setup.classes, np.empty((0, len(setup.classes))))
+        wanted = np.isin(np.arange(len(blocks)), list(ends.values()))
+        descriptions = np.array(list(describe_windows(self, setup, blocks, wanted, heads.steps)))
+        rows = np.searchsorted(np.flatnonzero(wanted), list(ends.values()))
+        probabilities = softmax(heads.scores(descriptions))[rows]
+        return TrialProbabilities(list(ends), setup.classes, probabilities)
+
+    def was_trained_on(self, model: Model, recording: Recording, labels: Mapping[str, str]) -> bool:
+        """Return whether a recording holds any trial that the model learnt from."""
+        found = fingerprints(recording, find_cues(recording, labels), model.channels[0])
+        return not found.isdisjoint(np.ravel(model.arrays.get("trials", [])).tolist())
+
+    def _settings(self, values: Mapping[str, Any]) -> SettingsT:
+        return cast("SettingsT", load_settings(self.settings_type, values))
+
+    @staticmethod
+    def _blocks(
+        setup: Setup[SettingsT], recording: Recording, lowest_rate_hz: float = 0.0
+    ) -> list[Block]:
+        channels, rate_hz = setup.channels, setup.rate_hz
+        return list(recording_blocks(recording, channels, rate_hz, lowest_rate_hz=lowest_rate_hz))

@@ -1,0 +1,75 @@
+"""Whether held-out trials show more than luck, in one plain sentence."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bci_wheelchair_decoding.model import Validation
+from bci_wheelchair_interfaces.arrays import Floats, Integers
+from bci_wheelchair_interfaces.commands import REST
+
+SIGNIFICANCE = 0.01
+"""At most this share of models that have learnt nothing will pass."""
+
+
+class _Test(NamedTuple):
+    trials: int
+    accuracy: float
+    chance: float
+    p_value: float
+
+
+def judge(
+    classes: Sequence[str], targets: Integers, scores: Floats, details: Mapping[str, Any]
+) -> Validation:
+    """Judge held-out trials by their class scores, (trials, classes).
+
+    Commands are tested among themselves, since a rest class that is easy to tell would lift the
+    overall accuracy above chance while left and right are still a coin toss.
+    """
+    overall = _against_chance(targets, scores.argmax(axis=1))
+    decisive, what = overall, "the command and rest"
+    first = int(classes[0] == REST)
+    if len(classes) - first > 1:
+        cued = targets >= first
+        decisive = _against_chance(targets[cued], first + scores[cued, first:].argmax(axis=1))
+        what = "the commands"
+    passed = decisive.p_value < SIGNIFICANCE
+    figures = (
+        f"{what} were told apart in {decisive.accuracy:.0%} of {decisive.trials} held-out trials, "
+        f"where guessing gives {decisive.chance:.0%}"
+    )
+    if passed:
+        summary = f"better than chance: {figures}"
+    elif decisive.chance**decisive.trials >= SIGNIFICANCE:
+        summary = f"no better than chance, as there are too few trials to show more: {figures}"
+    else:
+        summary = f"no better than chance: {figures} (p = {decisive.p_value:.2g})"
+    confusion = np.zeros((len(classes), len(classes)), int)
+    np.add.at(confusion, (targets, scores.argmax(axis=1)), 1)
+    measured = {
+        "trials": overall.trials,
+        "accuracy": overall.accuracy,
+        "chance": overall.chance,
+        "command_accuracy": decisive.accuracy,
+        "command_chance": decisive.chance,
+        "p_value": decisive.p_value,
+        "classes": list(classes),
+        "confusion": confusion.tolist(),
+    }
+    return Validation(passed, summary, measured | dict(details))
+
+
+def _against_chance(targets: Integers, guesses: Integers) -> _Test:
+    """Run a one-sided binomial test against always guessing the commonest class."""
+    trials, right = len(targets), int(np.sum(targets == guesses))
+    chance = float(np.bincount(targets).max() / trials)
+    if chance == 1:
+        return _Test(trials, right / trials, chance, 1.0)
+    log_terms = (
+        math.log(math.comb(trials, k)) + k * math.log(chance) + (trials - k) * math.log1p(-chance)
+        for k in range(right, trials + 1)
+    )
+    return _Test(trials, right / trials, chance, min(1.0, sum(map(math.exp, log_terms))))

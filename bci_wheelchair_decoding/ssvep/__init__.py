@@ -1,0 +1,11 @@
+"""Steering by looking at lights that flicker, each at its own frequency."""
+
+from bci_wheelchair_decoding.method import Decoder, Method
+from bci_wheelchair_interfaces.registry import Registry
+
+METHODS: Registry[Method[Decoder]] = Registry(
+    "SSVEP method",
+    {
+        "cca-riemann": "bci_wheelchair_decoding.ssvep.cca_riemann:METHOD",
+    },
+)

@@ -1,0 +1,83 @@
+"""What the SSVEP methods share: which frequencies can be told apart, and where to look."""
+
+import itertools
+import re
+from collections.abc import Mapping, Sequence
+
+from bci_wheelchair_decoding.cued.method import CuedMethod
+from bci_wheelchair_decoding.cued.parts import SettingsT, Setup
+from bci_wheelchair_decoding.cued.trials import ordered_classes
+from bci_wheelchair_decoding.method import TrainingRequest
+from bci_wheelchair_decoding.model import Model
+from bci_wheelchair_interfaces.channels import canonical_name
+from bci_wheelchair_interfaces.commands import REST
+from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.recording import Recording
+
+LOWEST_FLICKER_HZ = 4.0
+CLOSEST_FLICKERS_HZ = 0.2
+USABLE_SHARE_OF_RATE = 0.42
+"""Above this share of the rate, a headset's own filter or a resampler weakens the signal."""
+
+_VISUAL_CORTEX = re.compile(r"(o|po|i|oi|poo)(z|\d+h?)")
+_BEHIND_THE_CROWN = re.compile(r"(o|po|i|oi|poo|p|ppo)(z|\d+h?)")
+
+
+class FlickerMethod(CuedMethod[SettingsT]):
+    """A cue-trained method in which each command has a frequency."""
+
+    paradigm = "ssvep"
+
+    def choose_channels(self, available: Sequence[str], asked: Sequence[str]) -> Sequence[str]:
+        """Take the electrodes over the visual cortex; with few of those, the parietal ones too."""
+        visual, behind = (
+            [name for name in available if area.fullmatch(canonical_name(name))]
+            for area in (_VISUAL_CORTEX, _BEHIND_THE_CROWN)
+        )
+        return asked or (visual if len(visual) >= 4 else behind or available)
+
+    def plan(self, recordings: Sequence[Recording], request: TrainingRequest) -> Setup[SettingsT]:
+        setup = super().plan(recordings, request)
+        check_frequencies(setup.classes, setup.frequencies_hz, setup.rate_hz)
+        return setup
+
+    def setup_of(self, model: Model) -> Setup[SettingsT]:
+        setup = super().setup_of(model)
+        check_frequencies(setup.classes, setup.frequencies_hz, setup.rate_hz)
+        return setup
+
+    def lowest_rate_hz(self, model: Model) -> float:
+        return max(model.frequencies_hz.values()) / USABLE_SHARE_OF_RATE
+
+
+def check_frequencies(
+    classes: Sequence[str], frequencies_hz: Mapping[str, float], rate_hz: float
+) -> None:
+    """Refuse frequencies that do not pair off with the commands, or that cannot be decoded."""
+    commands = [name for name in classes if name != REST]
+    if missing := [name for name in commands if name not in frequencies_hz]:
+        example = f"--frequencies {missing[0]}=13"
+        raise InputError(
+            f"no flicker frequency for {', '.join(missing)}: give one, as in {example}"
+        )
+    for name in ordered_classes(frequencies_hz):
+        if name not in commands:
+            cause = "it means looking at no light" if name == REST else "no label stands for it"
+            raise InputError(f"{name} cannot have a flicker frequency: {cause}")
+    highest_hz = USABLE_SHARE_OF_RATE * rate_hz
+    for name, hz in frequencies_hz.items():
+        if not LOWEST_FLICKER_HZ <= hz <= highest_hz:
+            raise InputError(
+                f"{name} flickers at {hz:g} Hz, but EEG at {rate_hz:g} Hz can show "
+                f"only {LOWEST_FLICKER_HZ:g} to {highest_hz:.0f} Hz"
+            )
+    for (first, a_hz), (second, b_hz) in itertools.combinations(frequencies_hz.items(), 2):
+        if abs(a_hz - b_hz) < CLOSEST_FLICKERS_HZ - 1e-9:
+            raise InputError(
+                f"{first} and {second} must flicker at least {CLOSEST_FLICKERS_HZ:g} Hz apart"
+            )
+
+
+def flicker_frequencies(setup: Setup[SettingsT]) -> list[float]:
+    """Return each command's frequency, in the order of the classes."""
+    return [setup.frequencies_hz[name] for name in setup.classes if name != REST]
