@@ -1,0 +1,101 @@
+"""The blink methods: one detector, with either the gestures or the published toggle."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import ClassVar
+
+from bci_wheelchair_decoding.blink.decoders import GestureDecoder, ToggleDecoder
+from bci_wheelchair_decoding.blink.electrodes import forehead_channels
+from bci_wheelchair_decoding.blink.eyes import EyeWatcher
+from bci_wheelchair_decoding.blink.gestures import GestureSettings
+from bci_wheelchair_decoding.blink.learning import LOWEST_RATE_HZ
+from bci_wheelchair_decoding.blink.profile import BlinkProfile
+from bci_wheelchair_decoding.blink.training import BLINK, Session, check_labels, fit_and_validate
+from bci_wheelchair_decoding.method import Decoder, Method, TrainingRequest
+from bci_wheelchair_decoding.model import Model, Validation
+from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.recording import Recording
+from bci_wheelchair_interfaces.settings import Settings, load_settings, pick_settings
+
+_UNTRAINED = Validation(True, "not trained: it uses generic blinks and adapts to the stream")
+
+
+class BlinkMethod(Method[Decoder]):
+    """What the methods share: the rider's profile and its training."""
+
+    name: ClassVar[str]
+    warning: ClassVar[str] = ""
+
+    def train(self, recordings: Sequence[Recording], request: TrainingRequest) -> Model:
+        if not recordings:
+            raise InputError("give a recording to train on, or use --decoder blink with no model")
+        settings = dataclasses.asdict(load_settings(self.settings_type, request.settings))
+        labels = self._usable(check_labels(recordings, request.labels))
+        channels = request.channels or forehead_channels(recordings[0].channels)
+        session = Session.gather(recordings, channels, labels)
+        request.progress(0.4)
+        profile, validation = fit_and_validate(session, pick_settings(GestureSettings, settings))
+        request.progress(1.0)
+        model = self._model(channels, session.rate_hz, profile, validation)
+        return dataclasses.replace(model, labels=labels, settings=settings)
+
+    def untrained_model(self, channels: Sequence[str], rate_hz: float) -> Model:
+        return self._model(forehead_channels(channels), rate_hz, BlinkProfile(), _UNTRAINED)
+
+    def lowest_rate_hz(self, model: Model) -> float:  # noqa: ARG002
+        return LOWEST_RATE_HZ
+
+    def _usable(self, labels: dict[str, str]) -> dict[str, str]:
+        return labels
+
+    def _model(
+        self, channels: Sequence[str], rate_hz: float, profile: BlinkProfile, validation: Validation
+    ) -> Model:
+        arrays = profile.to_arrays()
+        return Model(
+            BLINK,
+            self.name,
+            tuple(channels),
+            rate_hz,
+            validation,
+            arrays=arrays,
+            warning=self.warning,
+        )
+
+
+class GestureMethod(BlinkMethod):
+    """Quick blinks or shut eyes stop the chair, and three double blinks start it."""
+
+    name = "gestures"
+    settings_type: ClassVar[type[Settings]] = GestureSettings
+
+    def start(self, model: Model) -> Decoder:
+        return GestureDecoder(watch_eyes(model), load_settings(GestureSettings, model.settings))
+
+
+class ToggleMethod(BlinkMethod):
+    """Three blinks in 4 s start and stop the chair by turns, as Kanungo et al. published."""
+
+    name = "toggle"
+    warning = (
+        "natural blinking sets off the blink toggle about three times a minute, so it will start "
+        "a parked chair: never use it with a rider"
+    )
+
+    def start(self, model: Model) -> Decoder:
+        return ToggleDecoder(watch_eyes(model))
+
+    def _usable(self, labels: dict[str, str]) -> dict[str, str]:
+        """Leave out the cues for gestures that this method does not know."""
+        return {name: meaning for name, meaning in labels.items() if meaning == BLINK}
+
+
+def watch_eyes(model: Model) -> EyeWatcher:
+    """Return a fresh watcher with the blink profile that a model holds."""
+    if model.rate_hz < LOWEST_RATE_HZ:
+        raise InputError(f"blinks need at least {LOWEST_RATE_HZ:g} Hz, not {model.rate_hz:g} Hz")
+    return EyeWatcher(model.rate_hz, BlinkProfile.from_arrays(model.arrays))
+
+
+GESTURE_METHOD = GestureMethod()
+TOGGLE_METHOD = ToggleMethod()
