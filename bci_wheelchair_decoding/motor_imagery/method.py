@@ -1,0 +1,149 @@
+"""What the imagery methods share: their settings, their channels and their front end."""
+
+import dataclasses
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+
+from bci_wheelchair_decoding.classifiers import Classifier
+from bci_wheelchair_decoding.cued.method import CuedMethod
+from bci_wheelchair_decoding.cued.parts import MAX_WINDOW_STEPS, Examples, Setup, WindowStream
+from bci_wheelchair_decoding.cued.settings import LONGEST_WINDOW_S, CuedSettings
+from bci_wheelchair_decoding.method import TrainingRequest
+from bci_wheelchair_decoding.model import Arrays
+from bci_wheelchair_decoding.motor_imagery import montage
+from bci_wheelchair_decoding.motor_imagery.front_end import FrontEnd, fit_eye_removal
+from bci_wheelchair_decoding.signal.windows import SlidingCovariance
+from bci_wheelchair_interfaces.arrays import Booleans, Floats, Integers
+from bci_wheelchair_interfaces.channels import match_channels
+from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.recording import Recording
+from bci_wheelchair_interfaces.settings import Settings, setting
+
+LOWEST_RATE_HZ = 64.0
+"""Any slower, and the beta band does not fit."""
+
+_MAX_FAULTY_SHARE = 0.25
+_FULL_STRIP_CHANNELS = 8
+_LEAST_PROBABILITY = 0.01  # trees and neighbours give 0, which no evidence could outweigh
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImagerySettings(CuedSettings):
+    """Settings of every motor imagery method."""
+
+    window_s: float = setting(
+        4.0, unit="s", low=0.2, high=LONGEST_WINDOW_S, doc="EEG behind each classification"
+    )
+    settle_s: float = setting(
+        0.5, unit="s", low=0.0, high=5.0, doc="time after a cue that training leaves out"
+    )
+    remove_eyes: bool = setting(
+        True, doc="use Fp and EOG channels only to subtract the eyes from the other channels"
+    )
+
+
+SettingsT = TypeVar("SettingsT", bound=ImagerySettings)
+
+
+class ImageryMethod(CuedMethod[SettingsT]):
+    """A method that looks at band-passed EEG with the eyes taken out."""
+
+    paradigm = "motor-imagery"
+    settings_type: ClassVar[type[Settings]] = ImagerySettings
+
+    @abstractmethod
+    def filters(self, rate_hz: float) -> Floats:
+        """Return the band-passes as second-order sections, shape (bands, sections, 6)."""
+
+    def scalp_channels(self, available: Sequence[str]) -> list[str]:
+        """Return the channels to classify by: as in the papers, the motor strip if it is there."""
+        strip = montage.motor_strip(available)
+        return strip if len(strip) >= _FULL_STRIP_CHANNELS else montage.scalp_channels(available)
+
+    def choose_channels(self, available: Sequence[str], asked: Sequence[str]) -> Sequence[str]:
+        chosen = [*self.scalp_channels(available), *montage.eye_channels(available)]
+        return asked or chosen or available
+
+    def plan(self, recordings: Sequence[Recording], request: TrainingRequest) -> Setup[SettingsT]:
+        setup = super().plan(recordings, request)
+        if request.frequencies_hz:
+            raise InputError("--frequencies is for SSVEP: motor imagery has no flicker")
+        if setup.rate_hz < LOWEST_RATE_HZ:
+            raise InputError(
+                f"the EEG is sampled at {setup.rate_hz:g} Hz, "
+                f"and motor imagery needs at least {LOWEST_RATE_HZ:g} Hz"
+            )
+        if not request.channels:
+            setup = dataclasses.replace(setup, channels=_worth_keeping(setup, recordings))
+        if _eyes(setup).all():
+            raise InputError(
+                "motor imagery needs electrodes over the motor cortex, such as C3 and C4; "
+                f"{', '.join(setup.channels)} show mostly the eyes"
+            )
+        return setup
+
+    def prepare(self, setup: Setup[SettingsT], signals: Sequence[Floats]) -> Arrays:
+        return {
+            "eye_removal": fit_eye_removal(signals, _eyes(setup), setup.rate_hz),
+            "filters": self.filters(setup.rate_hz),
+        }
+
+    def open_stream(self, setup: Setup[SettingsT]) -> WindowStream:
+        return CovarianceStream(setup)
+
+
+class CovarianceStream(WindowStream):
+    """Describes a window by its covariance in each band, shape (bands, channels, channels)."""
+
+    def __init__(self, setup: Setup[Any]) -> None:
+        self.front_end = open_front_end(setup)
+        self.memory_s = self.front_end.memory_s
+        self._covariance = SlidingCovariance(MAX_WINDOW_STEPS)
+
+    def push(self, block_uv: Floats) -> None:
+        self._covariance.push(self.front_end.push(block_uv))
+
+    def describe(self, steps: int) -> Floats:
+        return self._covariance.over(steps).astype(np.float32)
+
+
+def open_front_end(setup: Setup[Any]) -> FrontEnd:
+    """Return a fresh front end for a model."""
+    return FrontEnd(setup.arrays, len(setup.channels), setup.rate_hz)
+
+
+def log_probabilities(classifier: Classifier, features: Floats) -> Floats:
+    """Return a classifier's answer as the log-odds that a head gives."""
+    return np.log(classifier.probabilities(features) + _LEAST_PROBABILITY)
+
+
+def trial_means(rows: Floats, examples: Examples) -> tuple[Floats, Integers]:
+    """Return the mean of each trial's rows, and the trial's target."""
+    starts = np.flatnonzero(np.diff(examples.trials, prepend=-1))
+    means = [part.mean(axis=0, dtype=float) for part in np.split(rows, starts[1:])]
+    return np.array(means), examples.targets[starts]
+
+
+def _eyes(setup: Setup[SettingsT]) -> Booleans:
+    removing = setup.settings.remove_eyes
+    return np.array([removing and montage.watches_eyes(name) for name in setup.channels])
+
+
+def _worth_keeping(setup: Setup[SettingsT], recordings: Sequence[Recording]) -> tuple[str, ...]:
+    """Leave out an electrode that is often faulty, since each fault costs a whole trial."""
+    faulty_share = np.zeros(len(setup.channels))
+    for recording in recordings:
+        if recording.faults is not None and len(recording.faults):
+            faulty = recording.faults[:, match_channels(setup.channels, recording.channels)] != 0
+            # A gap, which every channel has, is no electrode's own fault.
+            own = faulty & ~faulty.all(axis=1, keepdims=True)
+            faulty_share = np.maximum(faulty_share, own.mean(axis=0))
+    eyes = np.array([montage.watches_eyes(name) for name in setup.channels])
+    kept = (faulty_share <= _MAX_FAULTY_SHARE) & (setup.settings.remove_eyes | ~eyes)
+    if not (kept & ~eyes).any():
+        return setup.channels  # training then names the fault
+    return tuple(name for name, keep in zip(setup.channels, kept, strict=True) if keep)
