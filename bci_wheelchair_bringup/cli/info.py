@@ -1,35 +1,104 @@
 """`bci-wheelchair info`: what a recording holds."""
 
 import argparse
-from collections import Counter
+import math
+import statistics
+from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from bci_wheelchair_bringup.cli import options, output, recording_options
+from bci_wheelchair_interfaces.channels import match_channels
+from bci_wheelchair_interfaces.eeg import ATTENTION_CHANNEL
+from bci_wheelchair_interfaces.recording import Recording
+
+_MAX_EVENT_LINES = 40
+_MAX_NAME_WIDTH = 40
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments."""
     parser.add_argument("recording", type=Path, metavar="REC", help="a file or a bag")
+    options.add_channels(parser)
     options.add_json(parser)
     recording_options.add_recording_options(parser)
-    options.add_examples(parser, "session.edf", "samples.csv --rate 250 --json")
+    options.add_examples(
+        parser, "session.edf", "my_bag --json", "samples.csv --rate 250 --channel-names O1,Oz,O2"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     """Print the summary."""
     (recording,) = recording_options.load_recordings([args.recording], args)
-    summary = {
-        "channels": recording.channels,
-        "rate_hz": recording.rate_hz,
-        "samples": len(recording.samples_uv),
-        "events": Counter(event.name for event in recording.events),
-        "median_uv": np.nanmedian(recording.samples_uv, axis=0),
-    }
+    summary = _summarise(recording, match_channels(args.channels, recording.channels))
     if args.json:
         output.say_json(summary)
     else:
-        for name, value in summary.items():
-            output.say(f"{name}: {value}")
+        _show(recording.name, summary)
     return 0
+
+
+def _summarise(recording: Recording, picks: list[int]) -> dict[str, Any]:
+    picks = picks or list(range(len(recording.channels)))
+    medians_uv, deviations_uv, missing = [], [], 0
+    for pick in picks:  # one at a time, so that a long recording is not copied whole
+        values = np.array(recording.samples_uv[:, pick], float)
+        values = values[np.isfinite(values)]
+        missing = max(missing, len(recording.samples_uv) - len(values))
+        medians_uv.append(float(np.median(values)) if len(values) else math.nan)
+        deviations_uv.append(float(np.std(values)) if len(values) else math.nan)
+    durations_s = defaultdict(list)
+    for event in recording.events:
+        durations_s[event.name].append(event.duration_s)
+    names = sorted(durations_s)
+    return {
+        "channels": [recording.channels[pick] for pick in picks],
+        "rate_hz": recording.rate_hz,
+        "samples": len(recording.samples_uv),
+        "duration_s": recording.duration_s,
+        "missing_samples": missing,
+        "synthetic": recording.synthetic,
+        "events": {name: len(durations_s[name]) for name in names},
+        "event_duration_s": {name: statistics.median(durations_s[name]) for name in names},
+        "median_uv": medians_uv,
+        "std_uv": deviations_uv,
+    }
+
+
+def _show(name: str, summary: dict[str, Any]) -> None:
+    count = len(summary["channels"])
+    output.say(
+        f"{name}: {count} channel{'s' * (count != 1)} at {summary['rate_hz']:g} Hz, "
+        f"{summary['samples']:,} samples ({summary['duration_s']:.1f} s)"
+    )
+    if summary["synthetic"]:
+        output.say("This EEG is synthetic.")
+    if summary["missing_samples"]:
+        output.say(f"{summary['missing_samples']:,} of the samples are gaps.")
+    rows = zip(summary["channels"], summary["median_uv"], summary["std_uv"], strict=True)
+    _table(
+        ("channel", "median µV", "std µV"),
+        [
+            (f"{label} (0-100)" if label == ATTENTION_CHANNEL else label, f"{m:.2f}", f"{s:.2f}")
+            for label, m, s in rows
+        ],
+    )
+    events = [
+        (event, str(count), f"{summary['event_duration_s'][event]:.4g}")
+        for event, count in summary["events"].items()
+    ]
+    if not events:
+        output.say("\nNo events.")
+        return
+    _table(("event", "count", "lasts s"), events[:_MAX_EVENT_LINES])
+    if len(events) > _MAX_EVENT_LINES:
+        output.say(f"and {len(events) - _MAX_EVENT_LINES} more names, which --json lists")
+
+
+def _table(header: tuple[str, str, str], rows: list[tuple[str, str, str]]) -> None:
+    width = min(_MAX_NAME_WIDTH, max(len(row[0]) for row in (header, *rows)))
+    output.say()
+    for name, first, second in (header, *rows):
+        output.say(f"{name.replace(chr(10), ' '):<{width}}  {first:>12}  {second:>10}")

@@ -1,0 +1,57 @@
+"""What each format's reader hands over, and the limits that all of them keep."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from bci_wheelchair_interfaces.arrays import Floats
+from bci_wheelchair_interfaces.eeg import MAX_CHANNELS, FaultMask
+from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.recording import Event
+
+MAX_VALUES = 1_000_000_000
+"""Samples times channels: 4 GB in memory."""
+
+Warn = Callable[[str], None]
+
+
+@dataclass(eq=False)
+class Draft:
+    """A file's EEG before names, units and events are settled."""
+
+    values: Floats
+    """Shape (samples, channels), float32, in the file's units. It will be changed in place."""
+    channels: list[str]
+    rate_hz: float
+    microvolts_per: list[float | None]
+    """For each channel, what one stored unit is worth; None where the file does not say."""
+    events: list[Event] = field(default_factory=list)
+    """A duration of 0 stands for none."""
+    breaks: list[int] = field(default_factory=list)
+    """The rows before which samples are known to be missing."""
+    faults: FaultMask | None = None
+    first_sample: int = 0
+    """The number that an MNE events file gives to the first row."""
+    should_state_unit: bool = False
+    """Whether the format has a field for the unit, so that a blank one deserves a warning."""
+    quality_checked: bool = False
+    """Whether `faults` is complete, as a bag's is, or only what the file declares."""
+    synthetic: bool = False
+
+
+def check_size(samples: int, channels: int) -> None:
+    """Refuse EEG beyond the limits, before any memory is spent on it."""
+    if channels > MAX_CHANNELS:
+        raise InputError(f"it has {channels:,} channels; the limit is {MAX_CHANNELS}")
+    if samples * channels > MAX_VALUES:
+        raise InputError(f"it is over the limit of {MAX_VALUES:,} values (samples times channels)")
+
+
+def no_usable_eeg(reason: str) -> InputError:
+    """Return the error for a sound file that holds something else."""
+    return InputError(f"it holds no usable EEG: {reason}")
+
+
+def some_of(names: list[str]) -> str:
+    """Return a list of names, cut short to suit a one-line message."""
+    shown = ", ".join(name[:40] for name in names[:8])
+    return shown if len(names) <= 8 else f"{shown} and {len(names) - 8} more"

@@ -1,0 +1,1 @@
+"""Recordings saved as text: cells, then layout, then what the columns mean."""

@@ -1,0 +1,170 @@
+"""Works out from a table's first lines how it is written, and where its header and rows are."""
+
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from bci_wheelchair_acquisition.recordings import units
+from bci_wheelchair_acquisition.recordings.draft import no_usable_eeg
+from bci_wheelchair_acquisition.recordings.text import cells
+from bci_wheelchair_interfaces.arrays import Floats
+from bci_wheelchair_interfaces.errors import InputError
+
+COMMENT_MARKS = ("%", "#")
+
+_DELIMITERS = ("\t", ";", "|", ",", cells.SPACES)
+_TRIED_LINES = 40
+_DECIMAL_COMMA = re.compile(r"[-+−]?[\d.\s]*,\d+([eE][-+]?\d+)?")
+_DECIMAL_POINT = re.compile(r"[-+−]?[\d,\s]*\.\d+([eE][-+]?\d+)?")
+_SPACED_DECIMAL_COMMA = re.compile(r", -?\d+,\d+(E-?\d+)?(?=, |\s*$)")
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """How a table is written."""
+
+    delimiter: str
+    decimal_comma: bool
+    preamble: str
+    """Everything above the first row."""
+    first_line: int
+    """The number of lines above the first row."""
+    names: list[str]
+    """Empty if there is no header."""
+    units: list[str]
+    """Empty if there is no row of units."""
+    width: int
+    """The usual number of cells in a row."""
+    sample: Floats
+    """The first rows, shape (rows, width), with NaN for what is no number."""
+
+
+def find_layout(lines: list[str]) -> Layout:
+    """Return the layout of the table that begins with these lines."""
+    body = [line for line in lines if _has_digits(line) and not line.startswith(COMMENT_MARKS)]
+    if not body:
+        raise no_usable_eeg("it has no rows of numbers")
+    tried = body[len(body) // 2 :][:_TRIED_LINES] if len(body) > 2 else body[-1:]
+    delimiter = _find_delimiter(tried, lines[0])
+    rows = [cells.split_cells(line, delimiter) for line in tried]
+    flat = [cell for row in rows for cell in row]
+    decimal_comma = sum(bool(_DECIMAL_COMMA.fullmatch(cell)) for cell in flat) > sum(
+        bool(_DECIMAL_POINT.fullmatch(cell)) for cell in flat
+    )
+    numbers = [_numbers(line, delimiter, decimal_comma) for line in lines]
+    numeric = _numeric_columns([_numbers(line, delimiter, decimal_comma) for line in tried])
+    if not numeric:
+        raise no_usable_eeg("it has no columns of numbers")
+    lengths = Counter(len(row) for row in rows if len(row) > numeric[-1])
+    width = max(lengths, key=lambda length: (lengths[length], length))
+
+    first = _first_row(lines, numbers, numeric)
+    names, unit_row = _find_header(lines[:first], delimiter, len(numeric))
+    if _counts_columns(numbers[first:], width) and not names:
+        first += 1
+    sample = np.full((len(lines) - first, width), math.nan)
+    for row, found in zip(sample, numbers[first:], strict=True):
+        row[: len(found)] = [math.nan if value is None else value for value in found[:width]]
+    sample = sample[np.isfinite(sample).any(axis=1)]
+    if names and width > len(names):
+        names = _align_short_header(names, sample)
+    preamble = "".join(lines[:first])
+    return Layout(delimiter, decimal_comma, preamble, first, names, unit_row, width, sample)
+
+
+def _has_digits(line: str) -> bool:
+    return re.search(r"\d", line) is not None
+
+
+def _numbers(line: str, delimiter: str, decimal_comma: bool) -> list[float | None]:
+    row = cells.split_cells(line, delimiter)
+    return [cells.parse_number(cell, decimal_comma=decimal_comma) for cell in row]
+
+
+def _find_delimiter(lines: list[str], top_line: str) -> str:
+    """Return the delimiter that leaves the largest share of the cells as numbers."""
+    if sum(bool(_SPACED_DECIMAL_COMMA.search(line)) for line in lines) > len(lines) / 2:
+        spaced = [cell for line in lines for cell in cells.split_cells(line, ", ")[1:3]]
+        if not any("." in cell for cell in spaced):
+            return cells.COMMA_AND_SPACE
+    one_name = not set(top_line) & set(",;\t") and top_line.strip()[:1].isalpha()
+    if one_name and all(re.fullmatch(r"\s*-?\d+(,\d+)?\s*", line) for line in lines):
+        return ";"  # one column, with decimal commas
+
+    def share(delimiter: str) -> float:
+        rows = [cells.split_cells(line, delimiter) for line in lines]
+        if sum(len(row) > 1 for row in rows) <= len(rows) / 2:
+            return 0.0
+        found = [cell for row in rows for cell in row]
+        numbers = [
+            cells.parse_number(cell, decimal_comma=True) is not None and not cell.endswith(",")
+            for cell in found
+        ]
+        # A tab or semicolon in every row is no accident, whereas a comma may be a decimal one.
+        return sum(numbers) / len(found) + (delimiter in "\t;|" and any(numbers))
+
+    best = max(_DELIMITERS, key=share)
+    return best if share(best) else ","
+
+
+def _numeric_columns(rows: list[list[float | None]]) -> list[int]:
+    """Return the columns in which numbers outweigh text."""
+    votes: Counter[int] = Counter()
+    for row in rows:
+        for column, value in enumerate(row):
+            votes[column] += -1 if value is None else math.isfinite(value)
+    most = max(votes.values(), default=0)
+    return sorted(column for column, count in votes.items() if count > 0 and count >= most / 2)
+
+
+def _first_row(lines: list[str], numbers: list[list[float | None]], numeric: list[int]) -> int:
+    """Return the first line that fits the columns, or the first of the gap before it."""
+
+    def fits(row: list[float | None]) -> bool:
+        return all(row[column] is not None for column in numeric if column < len(row))
+
+    whole = (i for i, row in enumerate(numbers) if len(row) > numeric[len(numeric) // 2])
+    first = next((i for i in whole if fits(numbers[i])), None)
+    if first is None:
+        raise no_usable_eeg("it has no rows of numbers")
+    while first and fits(numbers[first - 1]) and not lines[first - 1].strip().isdigit():
+        first -= 1
+    return first
+
+
+def _find_header(above: list[str], delimiter: str, columns: int) -> tuple[list[str], list[str]]:
+    """Return the names and units in the nearest lines above the rows that are wide enough."""
+    unit_row: list[str] = []
+    for line in reversed(above):
+        if line.lstrip('" ').startswith("%") or not line.strip(f"{delimiter}\n\t -=_\""):
+            continue
+        names = cells.split_header(line.lstrip("#"), delimiter)
+        if delimiter == cells.SPACES and len(names) > columns:
+            names = re.split(r"\s{2,}|,", line.lstrip("#").strip())
+        volts = [units.microvolts_per(name.strip("[]()")) is not None for name in names]
+        if sum(volts) >= max(1, len(names) / 2) and not unit_row:
+            unit_row = [name.strip("[]()") for name in names]
+        elif len(names) >= max(columns - 1, min(2, columns)):
+            return [name.strip() for name in names], unit_row
+    return [], unit_row
+
+
+def _counts_columns(rows: list[list[float | None]], width: int) -> bool:
+    """Return whether the first row is 0, 1, 2..., the header that pandas gives a bare array."""
+    top = [value for value in rows[0] if value is not None and not math.isnan(value)]
+    counts = len(top) >= max(2, width - 1) and top == list(range(len(top)))
+    below = [value for row in rows[1:3] for value in row[1:] if value is not None]
+    return counts and (len(top) > 3 or any(value % 1 for value in below))
+
+
+def _align_short_header(names: list[str], sample: Floats) -> list[str]:
+    rising = bool(np.all(np.diff(sample[:, 0]) == 1))
+    if sample.shape[1] == len(names) + 1 and rising and len(sample) > 2:
+        return ["", *names]  # R names no column of row numbers
+    raise InputError(
+        f"its rows have {sample.shape[1]} values but its header has {len(names)} names; "
+        "if it has decimal commas, save it with semicolons"
+    )

@@ -1,0 +1,176 @@
+"""Reads a table's rows a block at a time, so that its text is never in memory whole."""
+
+import itertools
+import math
+from array import array
+from collections import deque
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from bci_wheelchair_acquisition.recordings.draft import Warn, check_size
+from bci_wheelchair_acquisition.recordings.text import cells
+from bci_wheelchair_acquisition.recordings.text.columns import Columns
+from bci_wheelchair_acquisition.recordings.text.layout import COMMENT_MARKS, Layout
+from bci_wheelchair_acquisition.recordings.triggers import code_name
+from bci_wheelchair_interfaces.arrays import Floats
+from bci_wheelchair_interfaces.errors import InputError
+
+_BLOCK_LINES = 1000
+_MAX_DAMAGED_SHARE = 0.01
+_SPARE_DAMAGED_ROWS = 2
+_WORD = -(2.0**200)  # markers that are text are kept as multiples of this, beyond any real code
+_MAX_BLANK_RUN = 3
+"""Where no clock or counter tells them apart, more empty rows than this in a run are a gap."""
+
+
+class Rows:
+    """The columns of a table that are of use."""
+
+    def __init__(self, layout: Layout, columns: Columns) -> None:
+        self._layout, self._columns = layout, columns
+        extras = (columns.time, columns.packet_counter, columns.poor_signal, *columns.markers)
+        self._extras = sorted({column for column in extras if column is not None})
+        self._wanted = columns.signals + self._extras
+        self._width = max(layout.width, len(layout.names))
+        self._signals, self._others = array("f"), array("d")
+        self._line = layout.first_line
+        self._blank_run = self._blanks_skipped = self._damaged = 0
+        self._first_damage = ""
+        self._words: dict[str, float] = {}
+        self._word_of: dict[float, str] = {}
+        self.count = 0
+        self.notes: list[tuple[int, str]] = []
+        """The row and name of each event that has a line of its own."""
+        self.has_times_of_day = False
+
+    def read(self, lines: Iterable[str], warn: Warn) -> None:
+        """Read the lines from the first row on."""
+        whole_lines = self._without_cut_off_row(lines, warn)
+        while block := list(itertools.islice(whole_lines, _BLOCK_LINES)):
+            table = self._parse_quickly(block)
+            if table is None:
+                table = np.array(list(self._parse(block)), float).reshape(-1, len(self._wanted))
+            self._line += len(block)
+            self.count += len(table)
+            width = len(self._columns.signals)
+            check_size(self.count, width)
+            self._signals.frombytes(table[:, :width].astype(np.float32).tobytes())
+            self._others.frombytes(table[:, width:].tobytes())
+            if self._damaged > _SPARE_DAMAGED_ROWS + _MAX_DAMAGED_SHARE * self.count:
+                raise InputError(f"{self._first_damage}, and more rows are like it")
+        if self._damaged:
+            warn(f"{self._first_damage}; rows like it ({self._damaged}) are kept as gaps")
+        if self._blanks_skipped:
+            warn(f"empty rows ({self._blanks_skipped}) were skipped; write NaN for a gap")
+
+    def signals(self) -> Floats:
+        """Return the electrodes' columns."""
+        return np.frombuffer(self._signals, np.float32).reshape(-1, len(self._columns.signals))
+
+    def column(self, position: int) -> Floats:
+        """Return one of the other columns."""
+        table = np.frombuffer(self._others, float).reshape(-1, len(self._extras))
+        return table[:, self._extras.index(position)]
+
+    def marker_name(self, code: float) -> str:
+        """Return the name of a value in a column of markers."""
+        return self._word_of.get(code) or code_name(code)
+
+    def _without_cut_off_row(self, lines: Iterable[str], warn: Warn) -> Iterator[str]:
+        before: deque[str] = deque(maxlen=10)
+        for line in lines:
+            if not line.endswith("\n") and line.strip() and self._is_cut_off(line, before):
+                warn("its last row is cut off and was left out")
+                return
+            before.append(line)
+            yield line
+
+    def _is_cut_off(self, line: str, before: Iterable[str]) -> bool:
+        """Return whether an unended line has fewer cells or decimals than the rows above."""
+        delimiter = self._layout.delimiter
+        row = cells.split_cells(line, delimiter)
+        above = [found for text in before if (found := cells.split_cells(text, delimiter))]
+        last = max(self._columns.signals)
+        if not above or len(row) > last + 1:
+            return False
+        if len(row) <= last:
+            return len(row) < max(map(len, above))
+        ends = [found[last] for found in above if len(found) > last]
+        decimals = {len(end.replace(",", ".").partition(".")[2]) for end in ends}
+        shorter = len(row[last].replace(",", ".").partition(".")[2]) < min(decimals, default=0)
+        return (len(decimals) == 1 and len(ends) > 5 and shorter) or len(row) < min(map(len, above))
+
+    def _parse_quickly(self, block: list[str]) -> Floats | None:
+        """Return a block whose rows are all alike and whole, or None."""
+        delimiter = self._layout.delimiter
+        if self._blank_run or self._columns.notes is not None or delimiter == cells.COMMA_AND_SPACE:
+            return None
+        spaced = delimiter == cells.SPACES
+        widths = {len(line.split()) if spaced else line.count(delimiter) + 1 for line in block}
+        if max(widths) > self._width or any('"' in line for line in block):
+            return None
+        if self._layout.decimal_comma:
+            block = [line.replace(",", ".") for line in block]
+        try:
+            return np.loadtxt(
+                block,
+                delimiter=None if spaced else delimiter,
+                usecols=self._wanted,
+                comments=None,
+                ndmin=2,
+            )
+        except ValueError:
+            return None
+
+    def _parse(self, block: list[str]) -> Iterator[list[float]]:
+        gap = [math.nan] * len(self._wanted)
+        count = self.count
+        for number, line in enumerate(block, self._line + 1):
+            if not line.strip(" \n\0\x1a") or (line.startswith(COMMENT_MARKS) and line[:4] != "#N/A"):
+                continue
+            row = cells.split_cells(line, self._layout.delimiter)
+            if not row:
+                self._blank_run += 1
+            elif (values := self._parse_row(row, number, count)) is not None:
+                timed = self._columns.time is not None or self._columns.packet_counter is not None
+                gap_rows = self._blank_run * (self._blank_run > _MAX_BLANK_RUN and not timed)
+                check_size(count + gap_rows, len(self._wanted))
+                self._blanks_skipped += (self._blank_run - gap_rows) * (not timed)
+                self._blank_run = 0
+                count += gap_rows + 1
+                yield from itertools.repeat(gap, gap_rows)
+                yield values
+
+    def _parse_row(self, row: list[str], line_number: int, position: int) -> list[float] | None:
+        """Return a row's values, or None if it is no sample."""
+        columns, comma = self._columns, self._layout.decimal_comma
+        texts = [row[i] if i < len(row) else "" for i in columns.signals]
+        if columns.notes is not None and columns.notes < len(row) and not any(texts):
+            self.notes.append((position, row[columns.notes]))
+            return None
+        values = [cells.parse_number(text, decimal_comma=comma) for text in texts]
+        if not any(value is not None and math.isfinite(value) for value in values):
+            first = row[0] if row[0] else texts[0]
+            if cells.parse_number(first, decimal_comma=comma) is None and first[:1].isalpha():
+                return None  # a header that is repeated, or a footer
+        wide = len(row) > self._width and self._layout.delimiter != cells.COMMA_AND_SPACE
+        if None in values or wide:
+            what = "it has too many values" if wide else f"'{texts[values.index(None)][:20]}'"
+            self._damaged += 1
+            self._first_damage = self._first_damage or (
+                f"line {line_number}: {what}{'' if wide else ' is not a number'}"
+            )
+            values = [math.nan] * len(values)
+        signals = [math.nan if value is None else value for value in values]
+        return signals + [self._parse_extra(i, row[i] if i < len(row) else "") for i in self._extras]
+
+    def _parse_extra(self, column: int, text: str) -> float:
+        value = cells.parse_number(text, decimal_comma=self._layout.decimal_comma)
+        if value is None and column in self._columns.markers:
+            value = self._words.setdefault(text, _WORD * (len(self._words) + 1))
+            self._word_of[value] = text
+        if value is None and column == self._columns.time:
+            value = cells.parse_time_of_day(text)
+            self.has_times_of_day |= value is not None
+        return math.nan if value is None else value
