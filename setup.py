@@ -43,7 +43,9 @@ setup(
     ],
     install_requires=[
         "aiohttp>=3.9",
+        "backports.zstd; python_version < '3.14'",
         "brainflow>=5.16",
+        "lz4>=4",
         "matplotlib>=3.6",
         "mne>=1.10",
         "numpy>=1.26",
@@ -55,7 +57,7 @@ setup(
         "pyxdf>=1.16",
         "PyYAML>=6",
         "rich>=13",
-        "rosbags>=0.11",
+        "rosbags>=0.11.9,<0.12",  # the crash-safe bag writer extends one of its classes
         "scikit-learn>=1.4",
         "scipy>=1.11",
         "threadpoolctl>=3",

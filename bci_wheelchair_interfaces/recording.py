@@ -45,7 +45,9 @@ class Recording:
     name: str = "recording"
     """What messages call it: the file's name."""
     faults: FaultMask | None = None
-    """`Fault` bits shaped like `samples_uv`, once signal quality has been checked."""
+    """`Fault` bits shaped like `samples_uv`."""
+    quality_checked: bool = False
+    """Whether `faults` is complete, as in a bag, or holds only what the file declares."""
     synthetic: bool = False
 
     @property

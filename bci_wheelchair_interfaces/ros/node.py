@@ -62,7 +62,11 @@ class ChairNode(Node):
         )
         if (status.level, status.message) != self._reported:
             self._reported = (status.level, status.message)
-            self.get_logger().info(status.message)
+            self.log_status(status)
+
+    def log_status(self, status: Status) -> None:
+        """Log a status that has changed."""
+        self.get_logger().info(status.message)
 
     def every(self, period_s: float, callback: Callable[[], None]) -> None:
         """Call back on the monotonic clock, which no clock jump or paused simulation can stall."""

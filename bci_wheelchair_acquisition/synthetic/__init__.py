@@ -1,0 +1,1 @@
+"""Synthetic EEG from a simulated rider. It proves plumbing, and says nothing of accuracy."""

@@ -1,0 +1,3 @@
+"""The demo: a simulated rider whose synthetic EEG drives the real graph."""
+
+PARADIGMS = ("ssvep", "motor-imagery", "attention")

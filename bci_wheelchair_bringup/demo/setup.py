@@ -1,0 +1,96 @@
+"""Training the demo's models, and configuring its graph."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from bci_wheelchair_acquisition.synthetic.brain import record
+from bci_wheelchair_acquisition.synthetic.settings import SyntheticSettings
+from bci_wheelchair_bringup.config import Config
+from bci_wheelchair_bringup.demo import PARADIGMS
+from bci_wheelchair_bringup.offline import train_model
+from bci_wheelchair_bringup.plan import add_models, is_real_base
+from bci_wheelchair_control.geometry import load_geometry
+from bci_wheelchair_decoding.method import TrainingRequest
+from bci_wheelchair_decoding.model_file import save_model
+from bci_wheelchair_interfaces.commands import REST, Command
+from bci_wheelchair_interfaces.eeg import ATTENTION_CHANNEL
+from bci_wheelchair_interfaces.errors import InputError, suggest
+from bci_wheelchair_interfaces.recording import Event, Recording
+
+TRIALS_PER_CLASS = 16
+PAUSE_S = 2.5
+
+_CLASSES = {"motor-imagery": ("left", "right", REST), "attention": ("forward", REST)}
+_TRIAL_S = {"ssvep": 5.0, "motor-imagery": 5.0, "attention": 15.0}
+_MINDWAVE = {"channels": ("Fp1", ATTENTION_CHANNEL), "rate_hz": 512.0}
+
+
+def set_up_demo(
+    config: Config,
+    folder: Path,
+    *,
+    paradigm: str,
+    tiring: bool = False,
+    progress: Callable[[float], None] = lambda _fraction: None,
+) -> None:
+    """Fill in all that the config leaves open, and train the rider's model into `folder`."""
+    if paradigm not in PARADIGMS:
+        raise InputError(f"unknown paradigm '{paradigm}': {suggest(paradigm, PARADIGMS)}")
+    config.update("acquisition", {"source": "synthetic", "synthetic.paradigm": paradigm})
+    if paradigm == "attention":
+        config.default("acquisition", {"synthetic": _MINDWAVE})
+        config.default("base", {"sim.course": "doorway"})  # attention cannot steer
+        config.default("control", {"motion.cruise_speed_m_s": 0.2, "safety.max_speed_m_s": 0.4})
+    else:
+        config.default("decoder", {"decoders": ["blink"]})
+    _set_up_course(config, paradigm)
+
+    rider = config.settings("acquisition", "synthetic")
+    frequencies_hz = {
+        str(c): hz for c, hz in zip(Command, rider.frequencies_hz, strict=False) if hz
+    }
+    classes = (*frequencies_hz, REST) if paradigm == "ssvep" else _CLASSES[paradigm]
+    request = TrainingRequest(
+        labels={name: name for name in classes},
+        frequencies_hz=frequencies_hz if paradigm == "ssvep" else {},
+        progress=progress,
+    )
+    path = folder / f"{paradigm}.model"
+    save_model(train_model(paradigm, [_calibration(rider, classes)], request), path)
+    add_models(config, [path])
+    if tiring:
+        from bci_wheelchair_bringup.demo.tiring import set_up_tiring
+
+        set_up_tiring(config, folder)
+
+
+def _set_up_course(config: Config, paradigm: str) -> None:
+    config.default("base", {"base": "sim"})
+    geometry = config["control"].get("geometry") or config["base"].get("geometry")
+    if not geometry and is_real_base(config):
+        raise InputError("a real base needs its measured geometry: give --geometry FILE")
+    config.set("geometry", geometry or "wheelchair_lidar")
+    control = config.settings("control")
+    config.default(
+        "rider",
+        {
+            "course": config.settings("base", "sim").course,
+            "paradigm": paradigm,
+            "turn_deg": control.motion.turn_deg,
+            "assisted": control.assist and load_geometry(control.geometry).lidar is not None,
+            "knows_true_pose": config["base"]["base"] == "sim",
+        },
+    )
+
+
+def _calibration(rider: SyntheticSettings, classes: Sequence[str]) -> Recording:
+    """Return cued trials from the same rider on another day: alert, and with other noise."""
+    other_day = dataclasses.replace(rider, seed=rider.seed + 1, tires_after_s=0.0)
+    random = np.random.default_rng(other_day.seed)
+    names = [str(name) for _ in range(TRIALS_PER_CLASS) for name in random.permutation(classes)]
+    trial_s = _TRIAL_S[rider.paradigm]
+    cues = [Event(5 + i * (trial_s + PAUSE_S), trial_s, name) for i, name in enumerate(names)]
+    return record(other_day, cues, cues[-1].onset_s + trial_s + PAUSE_S)

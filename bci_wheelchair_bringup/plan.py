@@ -1,0 +1,145 @@
+"""Which nodes run with which parameters. It needs no ROS; launch files and `drive` both use it."""
+
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from bci_wheelchair_acquisition.bags import check_new_bag
+from bci_wheelchair_bringup.config import EXTERNAL_BASE, Config
+from bci_wheelchair_bringup.nodes import NODE_PACKAGES, NodeSpec
+from bci_wheelchair_control.bases import BASES
+from bci_wheelchair_control.geometry import load_geometry
+from bci_wheelchair_decoding.model import Model
+from bci_wheelchair_decoding.model_file import load_model
+from bci_wheelchair_decoding.registry import SCORERS
+from bci_wheelchair_interfaces.errors import InputError, suggest
+
+CORE_NODES = ("acquisition", "decoder", "control", "base")
+SIMULATED_GEOMETRY = "wheelchair"
+
+_LISTENERS = ("decoder", "operator", "control", "base", "recorder", "rider")
+
+
+def add_models(config: Config, paths: Iterable[Path]) -> None:
+    """Hand each model file to the node that runs its kind, in place of any configured."""
+    decoder_paths = []
+    for path in paths:
+        paradigm = load_model(path).paradigm
+        if paradigm in SCORERS:
+            config.update("operator", {f"{paradigm}_model": str(path)})
+        else:
+            decoder_paths.append(str(path))
+    if decoder_paths:
+        config.update("decoder", {"models": decoder_paths})
+
+
+def configured_models(config: Config) -> dict[str, Model]:
+    """Return every model that a config names, by its path."""
+    scorer_paths = [config["operator"].get(f"{paradigm}_model") for paradigm in SCORERS]
+    paths = filter(None, [*config["decoder"].get("models", ()), *scorer_paths])
+    return {path: load_model(Path(path).expanduser()) for path in paths}
+
+
+def is_real_base(config: Config) -> bool:
+    """Whether something physical moves. A base that is not known to be simulated is real."""
+    base = config["base"].get("base", EXTERNAL_BASE)
+    return base == EXTERNAL_BASE or not BASES[base].simulated
+
+
+def plan(
+    config: Config,
+    *,
+    only: Collection[str] = (),
+    namespace: str = "/",
+    wait_for: Iterable[str] = (),
+) -> list[NodeSpec]:
+    """Complete and check a config, and return the nodes to run.
+
+    Beyond the four core nodes, a node runs if the config mentions it. `only` picks this computer's
+    share. EEG starts once all its listeners are up, and those in `wait_for`.
+    """
+    for name in only:
+        if name not in NODE_PACKAGES:
+            raise InputError(f"unknown node '{name}': {suggest(name, NODE_PACKAGES)}")
+    wanted = {*CORE_NODES, *config.mentioned, *only}
+    local = [name for name in NODE_PACKAGES if name in (only or wanted)]
+    if "base" in local and "base" not in config["base"]:
+        raise InputError(f"choose a base with --base: {', '.join([*BASES, EXTERNAL_BASE])}")
+    if config["base"].get("base") == EXTERNAL_BASE and "base" in local:
+        local.remove("base")
+
+    models = configured_models(config) if {"decoder", "operator"} & {*local} else {}
+    if "acquisition" in local:
+        _complete_acquisition(config, [*(name for name in local if name in _LISTENERS), *wait_for])
+    if "decoder" in local and not (
+        config["decoder"].get("models") or config["decoder"].get("decoders")
+    ):
+        raise InputError("give a model with --model, or --decoder blink")
+    if {"control", "base"} & {*local}:
+        _complete_geometry(config)
+    if "control" in local:
+        _complete_control(config, models, has_operator="operator" in wanted)
+    if "screen" in local:
+        _complete_screen(config)
+    for name in local:
+        config.check(name)
+    if "recorder" in local:
+        check_new_bag(Path(config["recorder"]["directory"]))
+
+    enders = ("rider", "acquisition" if config["acquisition"].get("source") == "replay" else "")
+    return [NodeSpec(name, dict(config[name]), name in enders, namespace) for name in local]
+
+
+def _complete_acquisition(config: Config, listeners: list[str]) -> None:
+    if "source" not in config["acquisition"]:
+        raise InputError("choose where the EEG comes from, with --source, --replay or --config")
+    config.default("acquisition", {"wait_for": listeners})
+
+
+def _complete_geometry(config: Config) -> None:
+    """Have control and base agree on the robot and on the type of `cmd_vel`."""
+    for key in ("geometry", "cmd_vel_stamped"):
+        values = {config[node][key] for node in ("control", "base") if key in config[node]}
+        if len(values) > 1:
+            raise InputError(f"control and base differ on {key}: state it once, under '/**'")
+        if values:
+            config.set(key, values.pop())
+    if "geometry" not in config["control"]:
+        if is_real_base(config):
+            raise InputError("a real base needs its measured geometry: give --geometry FILE")
+        config.set("geometry", SIMULATED_GEOMETRY)
+    load_geometry(config["control"]["geometry"])
+
+
+def _complete_control(config: Config, models: dict[str, Model], *, has_operator: bool) -> None:
+    real_base = is_real_base(config)
+    config.update("control", {"real_base": real_base})
+    if has_operator:
+        config.update("control", {"operator.required": True})
+    for model in models.values():
+        if model.paradigm in SCORERS:
+            config.default(
+                "control", {f"operator.{model.paradigm}_can_stop": model.validation.passed}
+            )
+
+    # The control node enforces both of these itself; here the user hears of it sooner.
+    settings = config.settings("control")
+    source = config["acquisition"].get("source")
+    if real_base and source in ("replay", "synthetic") and not settings.allow_synthetic_eeg:
+        raise InputError(f"a real base does not move on {source} EEG without --allow-synthetic-eeg")
+    for path, model in models.items():
+        failed = model.paradigm not in SCORERS and not model.validation.passed
+        if real_base and failed and not settings.allow_unvalidated_model:
+            raise InputError(
+                f"{path} failed its validation, and a real base does not move on such a model "
+                "without --allow-unvalidated-model"
+            )
+
+
+def _complete_screen(config: Config) -> None:
+    shared = {
+        "models": config["decoder"].get("models"),
+        "geometry": config["control"].get("geometry"),
+    }
+    if config["base"].get("base") == "sim":
+        shared["course"] = config.settings("base", "sim").course
+    config.default("screen", {key: value for key, value in shared.items() if value})

@@ -1,0 +1,63 @@
+"""Driving by gamepad, for a carer or for a rider who can."""
+
+import math
+from collections.abc import Sequence
+
+from bci_wheelchair_control.geometry import Velocity
+from bci_wheelchair_control.safety.watchdog import MAX_AGE_S, MAX_LEAD_S
+from bci_wheelchair_control.settings import HandSettings, SafetySettings
+
+TIMEOUT_S = 0.3
+
+
+class HandControl:
+    """In charge for as long as the dead-man button is held and the gamepad keeps reporting."""
+
+    def __init__(self, settings: HandSettings, limits: SafetySettings) -> None:
+        self._settings = settings
+        self._limits = limits
+        self._held_until_s = -math.inf
+        self._velocity = Velocity()
+        self._must_centre = False
+
+    def on_joy(
+        self, axes: Sequence[float], buttons: Sequence[int], now_s: float, age_s: float = 0.0
+    ) -> None:
+        """Take the gamepad's state."""
+        settings = self._settings
+        held = settings.deadman_button < len(buttons) and bool(buttons[settings.deadman_button])
+        if -math.inf < self._held_until_s < now_s:
+            self.interrupt()  # the link dropped with the button held
+        self._held_until_s = now_s + TIMEOUT_S if held else -math.inf
+        forward, left = (
+            self._axis(axes, settings.linear_axis),
+            self._axis(axes, settings.angular_axis),
+        )
+        if not (-MAX_LEAD_S <= age_s <= MAX_AGE_S and math.isfinite(forward + left)):
+            self.interrupt()
+            return
+        if not held or forward == left == 0:
+            self._must_centre = False
+        top_speed_m_s = self._limits.max_speed_m_s * (settings.reverse_factor if forward < 0 else 1)
+        asked = Velocity(forward * top_speed_m_s, left * self._limits.max_turn_rad_s)
+        self._velocity = Velocity() if self._must_centre else asked
+
+    def is_held(self, now_s: float) -> bool:
+        """Whether the hand control overrides the rider."""
+        return now_s <= self._held_until_s
+
+    @property
+    def velocity(self) -> Velocity:
+        """What the stick asks for."""
+        return self._velocity
+
+    def interrupt(self) -> None:
+        """After a forced stop, ignore the stick until it has been centred or let go."""
+        self._must_centre, self._velocity = True, Velocity()
+
+    def _axis(self, axes: Sequence[float], index: int) -> float:
+        value = float(axes[index]) if index < len(axes) else math.nan
+        if not abs(value) <= 1:
+            return math.nan
+        dead_zone = self._settings.dead_zone
+        return math.copysign(max(0.0, abs(value) - dead_zone) / (1 - dead_zone), value)

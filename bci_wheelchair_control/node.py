@@ -1,0 +1,203 @@
+"""The control node: intents and sensors in, `cmd_vel` out."""
+
+import functools
+import math
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Twist, TwistStamped
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import Joy, LaserScan, Range
+from std_msgs.msg import Bool, Float32, String
+from std_srvs.srv import Trigger
+from transforms3d.euler import quat2euler
+
+from bci_wheelchair_control import reasons
+from bci_wheelchair_control.bases import Scan
+from bci_wheelchair_control.controller import STEP_S, Controller
+from bci_wheelchair_control.geometry import Pose, Velocity, load_geometry
+from bci_wheelchair_control.latch import EmergencyLatch
+from bci_wheelchair_control.output import Output
+from bci_wheelchair_control.settings import ControlSettings
+from bci_wheelchair_interfaces import intent_fields, topics
+from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.ros import messages, qos
+from bci_wheelchair_interfaces.ros.node import ChairNode, run_node
+from bci_wheelchair_interfaces.status import Status
+
+MAX_CLOCK_JUMP_S = 0.1
+
+
+class ControlNode(ChairNode):
+    """Publishes at a fixed rate, and at once on a command or a stop."""
+
+    def __init__(self) -> None:
+        super().__init__("control")
+        self._settings = settings = self.declare_settings(ControlSettings)
+        self._on_sim_time = self.get_parameter("use_sim_time").value
+        if settings.real_base and self._on_sim_time and not settings.allow_synthetic_eeg:
+            raise InputError("with use_sim_time a bag could move a real base: is real_base right?")
+        geometry = load_geometry(settings.geometry)
+        self._controller = Controller(settings, geometry)
+        self._output = Output(Velocity(), "stopped", reasons.WAITING, ready=False)
+        self._type_warning: reasons.Reason | None = None
+        self._clock_offset_s = self.now_s() - time.monotonic()
+        self._latch = EmergencyLatch(settings.latch_file)
+        self._apply_latch()
+
+        self._cmd_vel_type = TwistStamped if settings.cmd_vel_stamped else Twist
+        self._cmd_vel = self.create_publisher(self._cmd_vel_type, topics.CMD_VEL, qos.LATEST)
+        self._alarm = self.create_publisher(Bool, topics.ALARM, qos.STATE)
+        self._alarm.publish(Bool(data=False))
+        intents = self.create_subscription(Joy, topics.INTENT, self._on_intent, qos.STREAM)
+        self._sole_topics = {
+            topics.INTENT: intents.topic_name,
+            topics.CMD_VEL: self._cmd_vel.topic_name,
+        }
+        self._listen(Odometry, topics.ODOM, self._on_odometry)
+        for name in geometry.sonars:
+            self._listen(Range, topics.sonar(name), functools.partial(self._on_range, name))
+        if geometry.lidar:
+            self._listen(LaserScan, topics.SCAN, self._on_scan)
+        self._listen(Joy, topics.JOY, self._on_joy)
+        operator = self._controller.operator
+        self._listen(Float32, topics.QOO, lambda m: operator.on_qoo(m.data, time.monotonic()))
+        self._listen(
+            Float32, topics.FATIGUE, lambda m: operator.on_fatigue(m.data, time.monotonic())
+        )
+        self.create_subscription(String, topics.BASE_FAULT, self._on_base_fault, qos.STATE)
+        self.create_service(Trigger, topics.EMERGENCY_STOP, self._on_emergency_stop)
+        self.create_service(Trigger, topics.RESET, self._on_reset)
+        self.every(STEP_S, self._tick)
+        self.every(2.0, self._check_cmd_vel_type)
+
+    def status(self) -> Status:
+        status = self._output.status(self._type_warning)
+        counts = {"forced_stops": str(self._controller.forced_stops)}
+        return Status(status.level, status.message, {**status.values, **counts})
+
+    def close(self) -> None:
+        self._publish(Output(Velocity(), "stopped", reasons.SHUT_DOWN, ready=False))
+
+    def _listen(self, kind: type, topic: str, callback: Callable[[Any], None]) -> None:
+        self.create_subscription(kind, topic, callback, qos.SENSOR)
+
+    def _times(self, message: Any) -> tuple[float, float]:
+        """Return the monotonic time, and the message's age."""
+        return time.monotonic(), self.now_s() - messages.stamp_seconds(message.header.stamp)
+
+    def _on_intent(self, message: Joy) -> None:
+        try:
+            intent = intent_fields.unpack(message)
+        except InputError:
+            self._controller.intents.reject(time.monotonic())
+            self._step()
+            return
+        if intent.command:
+            self._check_graph()
+        self._controller.on_intent(intent, *self._times(message))
+        if intent.command or (intent.fault and any(self._output.velocity)):
+            self._step()
+
+    def _on_odometry(self, message: Odometry) -> None:
+        place, turn = message.pose.pose.position, message.pose.pose.orientation
+        quaternion = (turn.w, turn.x, turn.y, turn.z)
+        yaw_rad = quat2euler(quaternion)[2] if 0.9 < math.hypot(*quaternion) < 1.1 else math.nan
+        self._controller.senses.on_odometry(Pose(place.x, place.y, yaw_rad), *self._times(message))
+
+    def _on_range(self, name: str, message: Range) -> None:
+        range_m = message.range
+        if range_m >= message.max_range > 0 and range_m <= 2 * message.max_range:
+            range_m = math.inf  # some drivers report their limit when nothing is in range
+        self._controller.senses.on_range(name, range_m, *self._times(message))
+        if range_m < self._controller.stop_distance_m and any(self._output.velocity):
+            self._step(only_to_stop=True)
+
+    def _on_scan(self, message: LaserScan) -> None:
+        scan = Scan(message.angle_min, message.angle_increment, np.array(message.ranges, float))
+        self._controller.senses.on_scan(scan, *self._times(message))
+        if any(self._output.velocity):
+            self._step(only_to_stop=True)
+
+    def _on_joy(self, message: Joy) -> None:
+        hand = self._controller.hand
+        was_held = hand.is_held(time.monotonic())
+        hand.on_joy(message.axes, message.buttons, *self._times(message))
+        if hand.is_held(time.monotonic()) != was_held:
+            self._step()
+
+    def _on_base_fault(self, message: String) -> None:
+        reason = reasons.base_fault(message.data) if message.data else None
+        self._controller.set_fault(topics.BASE_FAULT, reason, time.monotonic())
+        self._step()
+
+    def _on_emergency_stop(self, _request: Any, response: Any) -> Any:
+        self._controller.force_stop(reasons.EMERGENCY_STOP, time.monotonic())
+        self._step(only_to_stop=True)  # before the latch touches the disk
+        self._latch.engage()
+        return self._answer(response, "Stopped until reset")
+
+    def _on_reset(self, _request: Any, response: Any) -> Any:
+        self._latch.release()
+        return self._answer(response, "Released; the chair waits for a new command")
+
+    def _answer(self, response: Any, text: str) -> Any:
+        self._apply_latch()
+        self._step()
+        response.success, response.message = True, text
+        return response
+
+    def _apply_latch(self) -> None:
+        reason = reasons.EMERGENCY_STOP if self._latch.is_engaged else None
+        self._controller.set_fault(topics.EMERGENCY_STOP, reason, time.monotonic())
+
+    def _tick(self) -> None:
+        self._check_graph()
+        self._step()
+
+    def _check_graph(self) -> None:
+        now_s = time.monotonic()
+        for topic, full_name in self._sole_topics.items():
+            rival = reasons.rival(topic) if self.count_publishers(full_name) > 1 else None
+            self._controller.set_fault(topic, rival, now_s)
+        offset_s = self.now_s() - time.monotonic()
+        if abs(offset_s - self._clock_offset_s) > MAX_CLOCK_JUMP_S and not self._on_sim_time:
+            self._controller.force_stop(reasons.CLOCK_JUMP, now_s)
+        self._clock_offset_s = offset_s
+
+    def _check_cmd_vel_type(self) -> None:
+        topic = self._cmd_vel.topic_name
+        peers = self.get_subscriptions_info_by_topic(topic) + self.get_publishers_info_by_topic(
+            topic
+        )
+        others = {peer.topic_type.rpartition("/")[2] for peer in peers} - {
+            self._cmd_vel_type.__name__
+        }
+        self._type_warning = reasons.wrong_type(min(others)) if others else None
+
+    def _step(self, *, only_to_stop: bool = False) -> None:
+        output = self._controller.step(time.monotonic())
+        if not (only_to_stop and any(output.velocity)):
+            self._publish(output)
+
+    def _publish(self, output: Output) -> None:
+        stamped = TwistStamped(header=messages.header(self.now_s(), "base_link"))
+        stamped.twist.linear.x, stamped.twist.angular.z = map(float, output.velocity)
+        self._cmd_vel.publish(stamped if self._settings.cmd_vel_stamped else stamped.twist)
+        before, self._output = self._output, output
+        if output.alarm != before.alarm:
+            self._alarm.publish(Bool(data=output.alarm))
+        if output._replace(velocity=before.velocity) != before:
+            self.report()
+
+
+def main() -> int:
+    """Run the control node."""
+    return run_node(ControlNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

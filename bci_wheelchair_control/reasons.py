@@ -1,0 +1,92 @@
+"""Why the chair stands still or is held back, in words that a carer understands."""
+
+from typing import NamedTuple
+
+
+class Reason(NamedTuple):
+    """A code for programs, a sentence for people, and what to do about it."""
+
+    code: str
+    text: str
+    remedy: str
+
+
+_AGAIN = "Give a new command."
+
+WAITING = Reason("waiting", "Waiting for a command", "Give a command when you are ready.")
+RIDER_STOP = Reason("rider_stop", "The rider said stop", _AGAIN)
+UNPROMPTED = Reason("unprompted", "The chair has driven too long without a command", _AGAIN)
+OBSTACLE = Reason(
+    "obstacle", "Something is in the way", "Turn away, or wait until the way is clear."
+)
+NO_ROOM = Reason(
+    "no_room", "There is no room to turn that way", "Turn the other way, or go forward."
+)
+STALLED = Reason("stalled", "The wheels are not turning as asked", "Check the wheels and motors.")
+HAND_RELEASED = Reason("hand_released", "The hand control was let go", _AGAIN)
+EMERGENCY_STOP = Reason(
+    "emergency_stop", "The emergency stop was pressed", "When it is safe, a carer must reset it."
+)
+SHUT_DOWN = Reason("shut_down", "The software has been shut down", "Start it again to drive.")
+HELD_UP = Reason("held_up", "The computer was too busy to watch the chair", "Close other programs.")
+CLOCK_JUMP = Reason("clock_jump", "The computer's clock jumped", _AGAIN)
+ODOMETRY_JUMP = Reason("odometry_jump", "The chair's measured position jumped", "Check the base.")
+NOT_LIVE = Reason(
+    "not_live",
+    "The EEG is synthetic or replayed, and the base is real",
+    "Use a headset, or for a bench test add --allow-synthetic-eeg.",
+)
+UNVALIDATED = Reason(
+    "unvalidated",
+    "The model failed its validation, and the base is real",
+    "Calibrate again, or for a bench test add --allow-unvalidated-model.",
+)
+LOW_QOO = Reason("low_qoo", "The rider's concentration is low", "Rest for a moment.")
+TIRING = Reason("tiring", "The rider seems to be tiring", "Plan a rest soon.")
+TIRED = Reason("tired", "The rider seems tired, so speed is limited", "Take a rest.")
+TOO_TIRED = Reason("too_tired", "The rider is too tired to drive", "Rest, or let a carer drive.")
+
+
+def silent(part: str, remedy: str) -> Reason:
+    """Return the reason for an input that has stopped coming."""
+    return Reason("silent", f"Nothing is coming from {part}", remedy)
+
+
+def nonsense(part: str, remedy: str) -> Reason:
+    """Return the reason for an input whose values cannot be true."""
+    return Reason("nonsense", f"Readings from {part} make no sense", remedy)
+
+
+def stuck(part: str, remedy: str) -> Reason:
+    """Return the reason for a sensor that repeats itself while the chair moves."""
+    return Reason("stuck", f"Readings from {part} are stuck", remedy)
+
+
+def mistimed(part: str, age_s: float) -> Reason:
+    """Return the reason for an input that is stamped too early or too late."""
+    if age_s < 0:
+        text = f"Readings from {part} are dated in the future: the clocks differ"
+        return Reason("future", text, "Synchronise the computers' clocks.")
+    text = f"Readings from {part} arrive late, or the clocks differ"
+    return Reason("late", text, "Close other programs, and synchronise the computers' clocks.")
+
+
+def bad_signal(fault: str) -> Reason:
+    """Return the reason for EEG that the decoder cannot trust."""
+    return Reason("bad_signal", f"Bad EEG: {fault}", "Check the headset, and relax the jaw.")
+
+
+def base_fault(fault: str) -> Reason:
+    """Return the reason for a base that cannot be driven."""
+    return Reason("base_fault", fault[:1].upper() + fault[1:], "Check the base and its cable.")
+
+
+def rival(topic: str) -> Reason:
+    """Return the reason for a topic that two programs publish on."""
+    return Reason("rival", f"Two programs are publishing on {topic}", "Close the other program.")
+
+
+def wrong_type(other_type: str) -> Reason:
+    """Return the warning for a base that listens for the other kind of velocity message."""
+    text = f"Another program uses {other_type} on cmd_vel, and will not hear this one"
+    return Reason("wrong_type", text, "Change the cmd_vel_stamped setting.")
