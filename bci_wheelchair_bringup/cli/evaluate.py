@@ -1,0 +1,118 @@
+"""`bci-wheelchair evaluate`."""
+
+import argparse
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bci_wheelchair_bringup.cli import options, output
+from bci_wheelchair_bringup.cli.recording_options import add_recording_options, load_recordings
+from bci_wheelchair_interfaces.errors import InputError
+
+if TYPE_CHECKING:
+    from bci_wheelchair_bringup.evaluation.evaluation import Evaluation
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments."""
+    add = parser.add_argument
+    add("recordings", type=Path, nargs="+", metavar="REC", help="ones that training never saw")
+    add(
+        "--model",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a trained model; repeat it to score several as they would drive together",
+    )
+    add(
+        "--decoder",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a decoder that needs no training, such as blink; may be repeated",
+    )
+    options.add_labels(parser, required=False)
+    add("--window", type=float, metavar="SECONDS", help="1 to 4, in place of the model's own")
+    add_report(parser)
+    options.add_json(parser)
+    add_recording_options(parser)
+    options.add_examples(
+        parser,
+        "session2.edf --model rider.model    # with the labels that it was trained with",
+        "run3.edf --model rider.model --labels left_hand=left,right_hand=right,rest=rest",
+        "day2/*.edf --model rider.model --decoder blink --report day2.html",
+    )
+
+
+def add_report(parser: argparse.ArgumentParser) -> None:
+    """Add `--report`."""
+    parser.add_argument(
+        "--report", type=_page_path, metavar="FILE.html", help="also write a page with plots"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Score the models, and print or write the result."""
+    from bci_wheelchair_bringup.evaluation.evaluation import evaluate
+    from bci_wheelchair_decoding.model_file import load_model
+
+    if not args.model and not args.decoder:
+        raise InputError("there is nothing to evaluate: give --model FILE, or --decoder blink")
+    models = [load_model(path) for path in args.model]
+    labels = args.labels or {k: v for model in models for k, v in model.labels.items()}
+    if not labels:
+        raise InputError("give --labels, to say which command each event stands for")
+    recordings = load_recordings(args.recordings, args)
+    with output.progress_bar("evaluating") as progress:
+        evaluation = evaluate(
+            recordings,
+            models,
+            labels,
+            decoders=args.decoder,
+            window_s=args.window,
+            progress=progress,
+        )
+    if args.report:
+        from bci_wheelchair_bringup.evaluation.report import write_evaluation_report
+
+        write_evaluation_report(evaluation, args.report)
+        output.note(f"Wrote {args.report}")
+    if args.json:
+        output.say_json(evaluation.as_json())
+    else:
+        _show(evaluation)
+    for warning in evaluation.warnings:
+        output.warn(warning)
+    return 0
+
+
+def _page_path(text: str) -> Path:
+    """Refuse, before any long work, a page that cannot be written or might replace a recording."""
+    path = Path(text)
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise argparse.ArgumentTypeError(f"{text} does not end in .html")
+    if not os.access(path.parent, os.W_OK | os.X_OK):
+        raise argparse.ArgumentTypeError(f"there is no folder {path.parent} that can be written to")
+    return path
+
+
+def _show(evaluation: "Evaluation") -> None:
+    from bci_wheelchair_bringup.evaluation import tables
+
+    for own in evaluation.models:
+        title = f"{own.model.paradigm} by {own.model.method}"
+        if not own.main:
+            output.say(f"{title}: no trial scores\n")
+            continue
+        output.say(f"{title}, on the last {own.main.window_s:g} s of each trial")
+        for rows in (
+            tables.trial_rows(own.main),
+            tables.confusion_rows(own.main.scores),
+            tables.window_rows(own.by_window),
+        ):
+            output.say(tables.aligned(rows) + "\n")
+    output.say("self-paced, as in the chair")
+    output.say(tables.aligned(tables.self_paced_rows(evaluation.self_paced)))
+    if evaluation.synthetic:
+        output.say(tables.SYNTHETIC_NOTE)

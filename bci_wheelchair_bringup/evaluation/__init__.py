@@ -1,0 +1,1 @@
+"""Scoring models and ranking methods on recordings, and reporting what came out."""

@@ -1,0 +1,273 @@
+"""Scoring models against the cues of recordings: trial by trial, and self-paced."""
+
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from bci_wheelchair_acquisition.quality import check_quality
+from bci_wheelchair_bringup.evaluation.metrics import TrialScores, bits_per_trial, score_trials
+from bci_wheelchair_bringup.evaluation.self_paced import SELF_PACED_KEYS, Replay, replay, summarise
+from bci_wheelchair_decoding.cued.method import CuedMethod
+from bci_wheelchair_decoding.cued.settings import LONGEST_WINDOW_S
+from bci_wheelchair_decoding.cued.trials import (
+    find_cues,
+    ordered_classes,
+    refuse_shared_trials,
+    require_events,
+)
+from bci_wheelchair_decoding.cued.verdict import judge
+from bci_wheelchair_decoding.model import Model
+from bci_wheelchair_decoding.pipeline import Pipeline
+from bci_wheelchair_decoding.registry import find_method
+from bci_wheelchair_interfaces.arrays import Floats, Integers
+from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.recording import Recording
+
+WINDOWS_S = (1.0, 2.0, 3.0, LONGEST_WINDOW_S)
+
+
+@dataclass(frozen=True)
+class WindowScores:
+    """Trials classified by the window that ends with each."""
+
+    window_s: float
+    scores: TrialScores
+    command_accuracy: float
+    """Among the commands alone if there are several, since rest is often easier to tell."""
+    command_chance: float
+    p_value: float
+    """How often guessing would reach `command_accuracy`."""
+    trial_s: float | None = None
+    """The mean time from a cue to its answer."""
+
+    @property
+    def itr_bits_per_min(self) -> float | None:
+        """Wolpaw's rate. It assumes equally likely classes, so it takes the balanced accuracy."""
+        classes = int(np.count_nonzero(np.sum(self.scores.confusion, axis=1)))
+        bits = bits_per_trial(classes, self.scores.balanced_accuracy)
+        return 60 * bits / self.trial_s if self.trial_s else None
+
+
+@dataclass(frozen=True)
+class ModelScores:
+    """One model's part in an evaluation."""
+
+    model: Model
+    main: WindowScores | None = None
+    """None if the model does not classify trials, or the recordings have none for it."""
+    by_window: list[WindowScores] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Everything that `evaluate` prints and a report shows."""
+
+    models: list[ModelScores]
+    self_paced: Mapping[str, float | None]
+    """Of all the models together, as they would drive."""
+    synthetic: bool
+    replays: list[Replay] = field(default_factory=list)
+    trained_on: list[str] = field(default_factory=list)
+    """The recordings that hold trials which a model learnt from."""
+    warnings: list[str] = field(default_factory=list)
+
+    def as_json(self) -> dict[str, Any]:
+        """Return every score; those of the first model that has trial scores are at the top too."""
+        first = next((own for own in self.models if own.main), self.models[0])
+        return {
+            **_trial_json(first),
+            **self.self_paced,
+            "models": [
+                {
+                    "paradigm": own.model.paradigm,
+                    "method": own.model.method,
+                    "validated": own.model.validation.passed,
+                    **_trial_json(own),
+                }
+                for own in self.models
+            ],
+            "recordings": [own.name for own in self.replays],
+            "trained_on": self.trained_on,
+            "synthetic": self.synthetic,
+            "warnings": self.warnings,
+        }
+
+
+def evaluate(
+    recordings: Sequence[Recording],
+    models: Sequence[Model],
+    labels: Mapping[str, str],
+    *,
+    decoders: Sequence[str] = (),
+    window_s: float | None = None,
+    progress: Callable[[float], None] = lambda _fraction: None,
+) -> Evaluation:
+    """Score models, and decoders that need none, on at least one recording."""
+    if window_s is not None and not WINDOWS_S[0] <= window_s <= WINDOWS_S[-1]:
+        raise InputError(f"the window must be {WINDOWS_S[0]:g} to {WINDOWS_S[-1]:g} s")
+    ordered_classes(labels.values())
+    require_events(recordings, labels)
+    replays, checked = [], []
+    for done, recording in enumerate(recordings):
+        progress(0.3 * done / len(recordings))
+        pipeline = Pipeline(models, decoders)
+        if window_s is not None:
+            pipeline.request_window(window_s)
+        checked.append(check_quality(recording))
+        replays.append(replay(checked[-1], pipeline, find_cues(recording, labels)))
+    running = pipeline.models
+    refuse_shared_trials(recordings, [own.cues for own in replays], running[0].channels[0])
+    scored: list[ModelScores] = []
+
+    def model_progress(fraction: float) -> None:
+        progress(0.3 + 0.7 * (len(scored) + fraction) / len(running))
+
+    for model in running:
+        scored.append(_score_model(model, checked, labels, window_s, model_progress))
+    trained_on = [r.name for r in recordings if any(_learnt_from(m, r) for m in models)]
+    synthetic = any(recording.synthetic for recording in recordings)
+    found = Evaluation(scored, summarise(replays), synthetic, replays, trained_on)
+    return dataclasses.replace(found, warnings=_warnings(found, labels))
+
+
+def from_validation(model: Model) -> Evaluation:
+    """Return the held-out scores that training stored in a model."""
+    stored, main = model.validation.scores, None
+    if "by_trial" in stored:
+        held_out = stored["by_trial"]
+        targets, probabilities = np.array(held_out["target"]), np.array(held_out["probabilities"])
+        main = _score_window(stored["classes"], targets, probabilities, stored.get("window_s", 0.0))
+    self_paced = {key: stored.get(key) for key in SELF_PACED_KEYS}
+    warnings = _model_warnings(model, synthetic_eeg=model.synthetic)
+    return Evaluation([ModelScores(model, main)], self_paced, model.synthetic, warnings=warnings)
+
+
+def _score_model(
+    model: Model,
+    recordings: Sequence[Recording],
+    labels: Mapping[str, str],
+    window_s: float | None,
+    progress: Callable[[float], None],
+) -> ModelScores:
+    method = find_method(model.paradigm, model.method)
+    if not isinstance(method, CuedMethod):
+        return ModelScores(model)
+    setup = method.setup_of(model)
+    classes = [name for name in setup.classes if name in labels.values()]
+    if len(classes) < 2:
+        return ModelScores(model)
+    known = {event: name for event, name in labels.items() if name in classes}
+    main_s = round(window_s or setup.settings.window_s, 1)
+    lengths_s = sorted({*WINDOWS_S, main_s})
+    found = {}
+    for done, length_s in enumerate(lengths_s):
+        progress(done / len(lengths_s))
+        parts = [method.trial_probabilities(model, own, known, length_s) for own in recordings]
+        columns = [setup.classes.index(name) for name in classes]
+        shares = np.concatenate([part.probabilities for part in parts])[:, columns]
+        readable = shares.sum(axis=1) > 0  # a flat window can give NaN
+        cues = [cue for part in parts for cue in part.cues]
+        cues = [cue for cue, keep in zip(cues, readable, strict=True) if keep]
+        if len({cue.label for cue in cues}) > 1:
+            targets = np.array([classes.index(cue.label) for cue in cues])
+            probabilities = shares[readable] / shares[readable].sum(axis=1, keepdims=True)
+            trial_s = float(np.mean([max(cue.duration_s, length_s) for cue in cues]))
+            found[length_s] = _score_window(classes, targets, probabilities, length_s, trial_s)
+    return ModelScores(model, found.get(main_s), list(found.values()))
+
+
+def _score_window(
+    classes: Sequence[str],
+    targets: Integers,
+    probabilities: Floats,
+    window_s: float,
+    trial_s: float | None = None,
+) -> WindowScores:
+    tested = judge(classes, targets, probabilities, {}).scores
+    return WindowScores(
+        window_s,
+        score_trials(classes, targets, probabilities),
+        tested["command_accuracy"],
+        tested["command_chance"],
+        tested["p_value"],
+        trial_s,
+    )
+
+
+def _learnt_from(model: Model, recording: Recording) -> bool:
+    method = find_method(model.paradigm, model.method)
+    every_event = {event.name: "" for event in recording.events}
+    return isinstance(method, CuedMethod) and method.was_trained_on(model, recording, every_event)
+
+
+def _trial_json(own: ModelScores) -> dict[str, Any]:
+    main = own.main
+    names = [member.name for member in dataclasses.fields(TrialScores)]
+    extras = [member.name for member in dataclasses.fields(WindowScores) if member.name != "scores"]
+    return {
+        **(dataclasses.asdict(main.scores) if main else dict.fromkeys(names)),
+        **{name: getattr(main, name, None) for name in (*extras, "itr_bits_per_min")},
+        "by_window": [
+            {
+                "window_s": window.window_s,
+                "trials": window.scores.trials,
+                "accuracy": window.scores.accuracy,
+                "accuracy_interval": window.scores.accuracy_interval,
+            }
+            for window in own.by_window
+        ],
+    }
+
+
+def _warnings(found: Evaluation, labels: Mapping[str, str]) -> list[str]:
+    warnings = [
+        f"{name} was in the training data, so these scores are too good: use another recording"
+        for name in found.trained_on
+    ]
+    for own in found.models:
+        warnings += _model_warnings(own.model, synthetic_eeg=found.synthetic)
+        warnings += _label_warnings(own, found, labels)
+    for own in found.replays:
+        if own.faulty_s >= 1:
+            warnings.append(
+                f"no motion command for {own.faulty_s:.1f} s of {own.name}: {own.commonest_fault}"
+            )
+    return warnings
+
+
+def _model_warnings(model: Model, *, synthetic_eeg: bool) -> list[str]:
+    warnings = [model.warning] if model.warning else []
+    if not model.validation.passed:
+        warnings.append(f"the {model.paradigm} model is not validated: {model.validation.summary}")
+    if model.synthetic and not synthetic_eeg:
+        warnings.append(f"the {model.paradigm} model was trained on synthetic EEG")
+    return warnings
+
+
+def _label_warnings(own: ModelScores, found: Evaluation, labels: Mapping[str, str]) -> list[str]:
+    model = own.model
+    warnings = [
+        f"'{event}' is {name} here, but was {model.labels[event]} in training"
+        for event, name in labels.items()
+        if model.labels.get(event, name) != name
+    ]
+    if not isinstance(find_method(model.paradigm, model.method), CuedMethod):
+        return warnings
+    whose = f"the {model.paradigm} model's"
+    if not own.main:
+        classes = ", ".join(model.settings["classes"])
+        return [*warnings, f"no trial scores: they need whole trials of two of {whose} {classes}"]
+    classes = own.main.scores.classes
+    if unknown := sorted(set(labels.values()) - set(classes)):
+        warnings.append(
+            f"{whose} trial scores leave out {', '.join(unknown)}: it has no such class"
+        )
+    if unlabelled := sorted(set(model.settings["classes"]) - set(classes)):
+        warnings.append(f"{whose} trial scores rule out {', '.join(unlabelled)}: it has no label")
+    cued = sum(cue.label in classes for replayed in found.replays for cue in replayed.cues)
+    if missing := cued - own.main.scores.trials:
+        warnings.append(f"{missing} of {cued} trials have no whole window of EEG, and are left out")
+    return warnings
