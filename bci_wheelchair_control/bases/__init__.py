@@ -9,5 +9,9 @@ BASES: Registry[type[Base]] = Registry(
     "base",
     {
         "sim": f"{__name__}.sim:SimulatedBase",
+        "stm32": f"{__name__}.stm32.driver:Stm32Base",
+        "epuck2": f"{__name__}.epuck2:Epuck2Base",
+        "webots": f"{__name__}.webots.driver:WebotsBase",
+        "gazebo": f"{__name__}.gazebo:GazeboBase",
     },
 )

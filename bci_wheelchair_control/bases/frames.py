@@ -6,6 +6,10 @@ BASE = "base_link"
 LIDAR = "lidar"
 WHEEL_JOINTS = ("left_wheel_joint", "right_wheel_joint")
 
+# Devices in Webots. The wheels' names are those of its own e-puck, and a sonar keeps its name.
+WEBOTS_WHEELS = ("left wheel", "right wheel")
+WEBOTS_LIDAR = "planar lidar"
+
 
 def sonar(name: str) -> str:
     """Return the frame of the range sensor of this name."""

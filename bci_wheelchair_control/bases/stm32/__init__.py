@@ -1,0 +1,1 @@
+"""An STM32 board that runs the firmware in firmware/."""

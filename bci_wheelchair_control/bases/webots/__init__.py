@@ -1,0 +1,1 @@
+"""A robot in Webots, through the extern-controller API."""
