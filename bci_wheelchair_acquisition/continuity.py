@@ -43,7 +43,7 @@ class SampleCounter:
             self.lost += int(missing.sum())
             copies = np.where(missing <= MAX_BRIDGED, missing + 1, 1)
             jumps = np.repeat(np.where(missing > MAX_BRIDGED, missing, 0), copies)
-            samples_uv, faults = (np.repeat(rows, copies, axis=0) for rows in (samples_uv, faults))
+            samples_uv, faults = samples_uv.repeat(copies, axis=0), faults.repeat(copies, axis=0)
             indices = self.next_index + np.arange(len(jumps)) + np.cumsum(jumps)
             self._bridged = np.append(self._bridged, np.delete(indices, np.cumsum(copies) - 1))
             starts = sorted({0, *np.flatnonzero(jumps).tolist()})

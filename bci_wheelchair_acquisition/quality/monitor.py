@@ -40,7 +40,11 @@ class QualityMonitor:
         return float(known[len(known) // 2]) if len(known) else None
 
     def check(self, chunk: EegChunk) -> EegChunk:
-        """Return the chunk with its faults. A break in the stream starts the checks afresh."""
+        """Return the stream's next chunk with its faults."""
+        return dataclasses.replace(chunk, faults=self.faults(chunk))
+
+    def faults(self, chunk: EegChunk) -> FaultMask:
+        """Return the faults of the stream's next chunk. A break starts the checks afresh."""
         if not self._stretch or self._expected != (
             chunk.first_index,
             chunk.channels,
@@ -50,9 +54,7 @@ class QualityMonitor:
         self._expected = (chunk.end_index, chunk.channels, chunk.rate_hz)
         with np.errstate(invalid="ignore", over="ignore"):
             faults = self._stretch.faults(np.asarray(chunk.samples_uv, np.float32))
-        if chunk.faults is not None:
-            faults |= chunk.faults
-        return dataclasses.replace(chunk, faults=faults)
+        return faults if chunk.faults is None else faults | chunk.faults
 
 
 def check_quality(
@@ -70,7 +72,7 @@ def check_quality(
     monitor = QualityMonitor(settings)
     faults = np.zeros(recording.samples_uv.shape, np.uint8)
     for chunk in recording.chunks():
-        faults[chunk.first_index : chunk.end_index] = monitor.check(chunk).faults
+        faults[chunk.first_index : chunk.end_index] = monitor.faults(chunk)
     if device_faults is not None:
         faults |= device_faults
     return dataclasses.replace(recording, faults=faults)
@@ -79,7 +81,9 @@ def check_quality(
 class _Stretch:
     """The state of the checks between two breaks."""
 
-    def __init__(self, settings: QualitySettings, channels: tuple[str, ...], rate_hz: float):
+    def __init__(
+        self, settings: QualitySettings, channels: tuple[str, ...], rate_hz: float
+    ) -> None:
         self._rail_uv = settings.rail_uv
         self._not_eeg = [i for i, name in enumerate(channels) if name == ATTENTION_CHANNEL]
         self._hop = max(1, int(_HOP_S * rate_hz))

@@ -16,10 +16,16 @@ class QualitySettings(Settings):
         doc="the amplifier's full scale; the default is a Cyton's at its usual gain",
     )
     mains_ratio: float = setting(
-        10.0,
+        20.0,
         low=1.0,
         high=1000.0,
-        doc="50 or 60 Hz hum is a fault at this many times the amplitude of the EEG under it",
+        doc="50 or 60 Hz hum is a fault at this many times the electrode's larger EEG waves",
+    )
+    mains_rise: float = setting(
+        4.0,
+        low=2.0,
+        high=1000.0,
+        doc="hum is a fault too once it is this many times both its usual size and the EEG's",
     )
     muscle_ratio: float = setting(
         6.0,

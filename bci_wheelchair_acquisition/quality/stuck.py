@@ -6,8 +6,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from bci_wheelchair_interfaces.arrays import Booleans, Floats
 from bci_wheelchair_interfaces.eeg import Fault, FaultMask
 
-_NEAR_RAIL = 0.98
-_CLIPPED_SHARE = 0.6
+_RAIL_MARGIN = 0.02
+_CLIPPED_SHARE = 0.2
 
 
 def stuck_faults(past: Floats, windows: Floats, hop: int, rail_uv: float) -> FaultMask:
@@ -18,14 +18,18 @@ def stuck_faults(past: Floats, windows: Floats, hop: int, rail_uv: float) -> Fau
     """
     high, low = windows.max(axis=1), windows.min(axis=1)
     flat = high == low
-    at_an_extreme = (windows == high[:, None]) | (windows == low[:, None])
-    clipped = at_an_extreme.sum(axis=1) > max(_CLIPPED_SHARE * windows.shape[1], 8)
-    nearest_uv = np.maximum(low, -high)
-    at_rail = (nearest_uv > _NEAR_RAIL * rail_uv) & (nearest_uv < rail_uv / _NEAR_RAIL)
-    frozen = flat | _repeats(past, hop, windows.shape[1], ~flat)
-    return (frozen * Fault.FLAT.value | (at_rail | clipped & ~flat) * Fault.RAILED.value).astype(
-        np.uint8
-    )
+    length = windows.shape[1]
+    at_high, at_low = ((windows == extreme[:, None]).sum(axis=1) for extreme in (high, low))
+    # At both ends, since a big blink may clip at one. A few ties are only coarse quantisation.
+    clipped = np.minimum(at_high, at_low) > max(_CLIPPED_SHARE * length, 3)
+    touches_rail = (at_high > 2) & _near(high, rail_uv) | (at_low > 2) & _near(-low, rail_uv)
+    railed = clipped & ~flat | touches_rail | _near(np.maximum(low, -high), rail_uv)
+    frozen = flat | _repeats(past, hop, length, ~flat)
+    return (frozen * Fault.FLAT.value | railed * Fault.RAILED.value).astype(np.uint8)
+
+
+def _near(values_uv: Floats, rail_uv: float) -> Booleans:
+    return np.abs(values_uv - rail_uv) < _RAIL_MARGIN * rail_uv
 
 
 def _repeats(past: Floats, hop: int, length: int, wanted: Booleans) -> Booleans:

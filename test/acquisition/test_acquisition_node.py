@@ -1,6 +1,5 @@
 import signal
 
-import mne
 import numpy as np
 import pytest
 
@@ -10,6 +9,7 @@ from bci_wheelchair_interfaces import eeg_table, topics
 from bci_wheelchair_interfaces.eeg import Fault, Origin
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.recording import Event
+from support.sources import write_noise
 
 pytestmark = pytest.mark.graph
 pytest.importorskip("rclpy", reason="needs ROS 2: pip install '.[ros]'")
@@ -23,13 +23,8 @@ RATE_HZ = 200
 
 
 def replay(folder, seconds, **parameters):
-    """Return a node that replays a cue at 1 s, noise on O1 and nothing on O2; and the samples."""
-    samples_uv = np.random.default_rng(0).normal(0, 10, (seconds * RATE_HZ, 2)) * [1, 0]
-    info = mne.create_info(["O1", "O2"], RATE_HZ, "eeg")
-    raw = mne.io.RawArray(samples_uv.T * 1e-6, info, verbose="error")
-    raw.set_annotations(mne.Annotations([1.0], [0.5], ["left"]))
-    raw.save(folder / "noise_raw.fif", verbose="error")
-    source = {"source": "replay", "replay.path": str(folder / "noise_raw.fif")}
+    path, samples_uv = write_noise(folder, seconds, RATE_HZ)
+    source = {"source": "replay", "replay.path": str(path)}
     return NodeSpec("acquisition", source | parameters, ends_run=True), samples_uv
 
 
