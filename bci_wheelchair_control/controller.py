@@ -100,7 +100,7 @@ class Controller:
         wanted = self.hand.velocity if self._by_hand else self._rider_velocity(obstacles, step_s)
         self._velocity = limit(wanted, self._velocity, step_s, self._limits)
 
-        if not self._sweep.is_clear(self._velocity, obstacles):
+        if not self._sweep.is_clear(self._velocity, obstacles, braking=not wanted.linear_m_s):
             ahead = self._velocity.linear_m_s and self._motion.turn_goal_rad is None
             self.force_stop(reasons.OBSTACLE if ahead else reasons.NO_ROOM, now_s)
         elif self._stall.is_stalled(self._velocity, self.senses.pose, step_s):
@@ -166,15 +166,15 @@ class Controller:
             wanted = self._assistant.steer(
                 wanted.linear_m_s * self.operator.speed_factor, obstacles
             )
-        # The way from one clear curve to another may not be clear: brake first, then take it.
+        # The way from one clear curve to another may not be clear: then brake first, and take it.
         on_the_way = limit(wanted, self._velocity, step_s, self._limits)
-        if (
-            any(self._velocity)
-            and on_the_way != wanted
-            and not self._sweep.is_clear(on_the_way, obstacles)
-        ):
-            return Velocity()
-        return wanted
+        if self._sweep.is_clear(on_the_way, obstacles, braking=not wanted.linear_m_s):
+            return wanted
+        return (
+            Velocity()
+            if any(self._velocity) and self._sweep.is_clear(wanted, obstacles)
+            else wanted
+        )
 
     def _is_clear_ahead(self, obstacles: Points) -> bool:
         return self._sweep.is_clear(Velocity(1e-3, 0.0), obstacles)

@@ -26,7 +26,7 @@ class SafetySettings(Settings):
     """Limits that nothing gets past. No value switches a watchdog off."""
 
     max_speed_m_s: float = setting(0.6, doc="Top speed", unit="m/s", low=0.01, high=1.5)
-    max_turn_rad_s: float = setting(0.6, doc="Top turning speed", unit="rad/s", low=0.1, high=3)
+    max_turn_rad_s: float = setting(0.8, doc="Top turning speed", unit="rad/s", low=0.1, high=3)
     acceleration_m_s2: float = setting(
         0.4, doc="Fastest gain of speed", unit="m/s²", low=0.01, high=2
     )

@@ -57,7 +57,8 @@ class Rider:
         self._on_course_s = 0.0
         self._asked_at = 0
         """The waypoint at which the chair has been told to turn."""
-        self._refused: Command | None = None
+        self._refused = False
+        self._escape: Command | None = None
         self._last_turn: Command | None = None
 
     def wish(self, pose: Pose, chair: ChairView, now_s: float) -> Command | None:
@@ -66,7 +67,7 @@ class Rider:
         self._feel_speed(here, now_s)
         self._follow_route(here)
         if not chair.ready or chair.state == "turning":
-            self._on_course_s, self._refused = now_s, None
+            self._on_course_s, self._refused = now_s, False
             return None
         if chair.state != "cruising":
             self._on_course_s, self._asked_at = now_s, 0
@@ -75,21 +76,27 @@ class Rider:
             wish = self._with_assistance(pose, chair, now_s)
         else:
             wish = self._unaided(pose)
-        if wish in (Command.LEFT, Command.RIGHT) and not self._refused:
+        if chair.state == "cruising":
+            self._escape = None
+        if wish in (Command.LEFT, Command.RIGHT):
             self._last_turn = wish
         return wish or (Command.FORWARD if chair.needs_command and not chair.next_turn else None)
 
     def _from_standstill(self, pose: Pose, chair: ChairView) -> Command:
+        """Face the waypoint and go; if that way is shut, keep turning to one that is not."""
         error_rad = self._error_rad(position(pose), pose.yaw_rad)
-        tolerance_rad = max(self._turn_rad * 0.6, TRUSTED_ERROR_RAD if self._assisted else 0)
-        if chair.reason == "no_room":
-            self._refused = self._refused or self._last_turn
+        facing = abs(error_rad) <= max(
+            self._turn_rad * 0.6, TRUSTED_ERROR_RAD if self._assisted else 0
+        )
         blocked = self._clear_m(pose, 0.0) < ROOM_TO_START * self._body.width_m
-        if not blocked and (abs(error_rad) <= tolerance_rad or self._refused):
+        if chair.reason == "no_room" and not self._refused:
+            self._refused = True
+            self._escape = Command.RIGHT if self._last_turn is Command.LEFT else Command.LEFT
+        if not blocked and (facing or self._escape):
             return Command.FORWARD
-        if blocked and abs(error_rad) <= tolerance_rad:
-            error_rad = self._clear_m(pose, self._turn_rad) - self._clear_m(pose, -self._turn_rad)
-        return _side(-error_rad if _side(error_rad) is self._refused else error_rad)
+        if blocked and facing and not self._escape:
+            self._escape = _side(error_rad)
+        return self._escape or _side(error_rad)
 
     def _unaided(self, pose: Pose) -> Command | None:
         soon = position(pose) + cmath.rect(self._speed_m_s * EXPECTED_DELAY_S, pose.yaw_rad)

@@ -1,8 +1,11 @@
 """What the controller asks of assistance."""
 
+import math
+
 from bci_wheelchair_control.geometry import Velocity
 from bci_wheelchair_control.plane import Points
 
+SLOWING_STOP_DISTANCES = 1.0
 MIN_SPEED_FRACTION = 0.3
 """Assistance slows the chair but never halts it, so it never has to set it going again."""
 
@@ -27,4 +30,6 @@ class Assistant:
 
 def slowed_m_s(speed_m_s: float, clear_m: float, stop_distance_m: float) -> float:
     """Return a speed that eases off over the last stretch before the obstacle stop."""
-    return speed_m_s * min(1.0, max(MIN_SPEED_FRACTION, clear_m / stop_distance_m - 1))
+    # The square root makes the slowing steady in time.
+    room = max(0.0, clear_m / stop_distance_m - 1) / SLOWING_STOP_DISTANCES
+    return speed_m_s * min(1.0, max(MIN_SPEED_FRACTION, math.sqrt(room)))

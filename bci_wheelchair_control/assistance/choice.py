@@ -6,7 +6,7 @@ from bci_wheelchair_control.assistance.lanes import SPACING, Lanes
 
 SHIFT_COST = 0.25
 CHANGE_OF_MIND_COST = 0.1
-CLEARANCE_WORTH = 0.9
+CLEARANCE_WORTH = 0.5
 ENOUGH_CLEARANCE = 0.85
 SAME_LENGTH = 0.4
 
@@ -29,7 +29,7 @@ def best_lane(lanes: Lanes, last_offset: float, *, room: float) -> tuple[float, 
     costs = (
         SHIFT_COST * np.abs(lanes.offsets)
         + CHANGE_OF_MIND_COST * np.abs(lanes.offsets - last_offset)
-        - CLEARANCE_WORTH * clearances
+        - CLEARANCE_WORTH * np.sqrt(clearances)
         - lengths
     )
     open_lanes = lanes.bands(room)

@@ -9,6 +9,7 @@ import numpy as np
 from bci_wheelchair_control.assistance.assistant import MIN_SPEED_FRACTION, Assistant, slowed_m_s
 from bci_wheelchair_control.assistance.choice import best_lane
 from bci_wheelchair_control.assistance.lanes import Lanes, nearest_axis_rad, wall_direction_rad
+from bci_wheelchair_control.assistance.movers import MoverFilter
 from bci_wheelchair_control.assistance.openings import next_opening
 from bci_wheelchair_control.geometry import Velocity
 from bci_wheelchair_control.motion import turn_speed_rad_s
@@ -22,7 +23,11 @@ REACH = 2.8
 HORIZON = 5.0
 TURN_EARLY = 0.9
 WAIT_FOR_OPENING = 18.0
-LOOK_AHEAD = (0.3, 1.5)
+LOOK_AHEAD = 1.5
+RUN_UP_SPARE = 0.3
+RUN_UP_USED = 0.8
+ON_LANE = 0.08
+ARRIVAL_PER_S = 2.0
 
 SNAP_RAD = math.radians(20)
 MAX_BEND_RAD = math.radians(55)
@@ -58,6 +63,7 @@ class ScanAssistant(Assistant):
         self._give_up_m = 0.0
         self._lane: _Lane | None = None
         self._planned_on: Points | None = None
+        self._movers = MoverFilter(self._body.width_m)
 
     def take_turn(self, side: int) -> bool:
         # A rider who keeps attending repeats a command, which is no wish for a second turn.
@@ -76,13 +82,17 @@ class ScanAssistant(Assistant):
         if abs(lane.direction_rad - pose.yaw_rad) < TURN_DONE_RAD:
             self._turning = 0
 
-        # Aim more sharply at the lane the less room is left to get onto it.
-        run_up_m = lane.clear_m - self._limits.stop_distance_m
-        look_ahead_m = float(np.clip(run_up_m / 2, *np.multiply(LOOK_AHEAD, self._body.width_m)))
-        error_rad = (
-            lane.direction_rad + math.atan2(self._offset_m(lane), look_ahead_m) - pose.yaw_rad
+        # Aim more sharply at the lane the less room is left to get onto it; with none, go sideways.
+        width_m, offset_m = self._body.width_m, self._offset_m(lane)
+        run_up = (lane.clear_m - self._limits.stop_distance_m) / width_m - RUN_UP_SPARE
+        look_ahead = min(LOOK_AHEAD, RUN_UP_USED * max(0.0, run_up))
+        if abs(offset_m) < ON_LANE * width_m:
+            look_ahead = max(look_ahead, LOOK_AHEAD / 2)
+        to_go = complex(look_ahead * width_m, offset_m)
+        speed_m_s = min(speed_m_s, ARRIVAL_PER_S * abs(to_go))
+        return self._clear_velocity(
+            speed_m_s, lane.direction_rad + cmath.phase(to_go) - pose.yaw_rad, obstacles
         )
-        return self._clear_velocity(speed_m_s, error_rad, obstacles)
 
     def _offset_m(self, lane: _Lane) -> float:
         """Return how far to the left of the chair a lane runs."""
@@ -92,7 +102,7 @@ class ScanAssistant(Assistant):
 
     def _plan(self, lane: _Lane) -> _Lane:
         here, width_m = position(self._senses.pose), self._body.width_m
-        points = (self._senses.scan_points - here) / width_m
+        points = (self._movers.still_points(self._senses.scan_points, here) - here) / width_m
         walls_rad = wall_direction_rad(points)
         if walls_rad is not None and np.any(np.abs(points) < REACH):
             along_rad = nearest_axis_rad(lane.direction_rad, walls_rad)

@@ -26,12 +26,15 @@ class Sweep:
 
     def stop_distance_m(self, speed_m_s: float) -> float:
         """Return the clear path that this speed needs."""
-        settings = self._settings
-        braking_m = speed_m_s * REACTION_S + speed_m_s**2 / (2 * settings.braking_m_s2)
-        return max(settings.stop_distance_m, braking_m + 2 * settings.margin_m)
+        return max(self._settings.stop_distance_m, self._braking_distance_m(speed_m_s))
 
-    def is_clear(self, velocity: Velocity, points: Points, *, caution: float = 1.0) -> bool:
-        """Whether the chair may keep this velocity. `caution` scales the path and the margin."""
+    def is_clear(
+        self, velocity: Velocity, points: Points, *, caution: float = 1.0, braking: bool = False
+    ) -> bool:
+        """Whether the chair may have this velocity. `caution` scales the path and the margin.
+
+        A chair that is `braking` to a standstill is about to sweep its braking distance only.
+        """
         speed_m_s, turn_rad_s = abs(velocity.linear_m_s), abs(velocity.angular_rad_s)
         if not (speed_m_s or turn_rad_s):
             return True
@@ -39,9 +42,12 @@ class Sweep:
         swing_rad = turn_rad_s * REACTION_S + turn_rad_s**2 / (
             2 * settings.turn_acceleration_rad_s2
         )
-        swing_rad = max(swing_rad + PIVOT_CLEARANCE_RAD, MAX_CURVE_RAD if speed_m_s else 0.0)
+        swing_rad = max(
+            swing_rad + PIVOT_CLEARANCE_RAD, MAX_CURVE_RAD if speed_m_s and not braking else 0.0
+        )
         # The margin ahead of the body makes up the rest of the stop distance.
-        path_m = self.stop_distance_m(speed_m_s) - settings.margin_m
+        needed_m = self._braking_distance_m if braking else self.stop_distance_m
+        path_m = needed_m(speed_m_s) - settings.margin_m
         duration_s = caution * min(
             path_m / speed_m_s if speed_m_s else math.inf,
             swing_rad / turn_rad_s if turn_rad_s else math.inf,
@@ -61,3 +67,7 @@ class Sweep:
         # What is already inside the margin forbids only the motions that close in on it.
         allowed_m = np.minimum(margin_m, gaps[0] - 0.1 * np.abs(gaps[0]))
         return not np.any(gaps[1:] < allowed_m)
+
+    def _braking_distance_m(self, speed_m_s: float) -> float:
+        rolling_m = speed_m_s * REACTION_S + speed_m_s**2 / (2 * self._settings.braking_m_s2)
+        return rolling_m + 2 * self._settings.margin_m

@@ -1,0 +1,228 @@
+"""Closed-loop runs of the apartment on real EEG, and an hour of random commands.
+
+Run n of a person holds out one of their recordings in turn: the model is trained on the others,
+and the simulated rider's EEG is drawn from the one held out.
+"""
+
+import argparse
+import functools
+import statistics
+import time
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from bci_wheelchair_acquisition.recordings import read_recording
+from bci_wheelchair_bringup.offline import train_model
+from bci_wheelchair_bringup.simulation.chair import SimulatedChair
+from bci_wheelchair_bringup.simulation.channel import EegChannel
+from bci_wheelchair_bringup.simulation.joystick import perfect_time_s
+from bci_wheelchair_bringup.simulation.picture import draw_paths
+from bci_wheelchair_bringup.simulation.run import DEFAULT_LIMIT_S, RunResult, run_course, summarise
+from bci_wheelchair_bringup.simulation.trials import Trials, cut_trials
+from bci_wheelchair_control.geometry import load_geometry
+from bci_wheelchair_control.settings import ControlSettings
+from bci_wheelchair_control.simulation.room import load_room
+from bci_wheelchair_control.simulation.simulator import SimulatorSettings
+from bci_wheelchair_decoding.method import TrainingRequest
+from bci_wheelchair_decoding.model import Model
+from bci_wheelchair_interfaces.commands import Command, Intent
+from benchmarks import report
+
+COURSE = "apartment"
+LIDAR, SONAR = "wheelchair_lidar", "wheelchair"
+PEOPLE = {
+    "ssvep": [f"subject{number:02}" for number in (1, 2, 3, 6, 8, 10, 12)],
+    "motor-imagery": ["S002", "S007", "S042"],
+}
+REQUESTS = {
+    "ssvep": TrainingRequest(
+        labels={"13Hz": "left", "17Hz": "right", "21Hz": "forward", "rest": "rest"},
+        frequencies_hz={"left": 13, "right": 17, "forward": 21},
+    ),
+    "motor-imagery": TrainingRequest(
+        labels={"left_hand": "left", "right_hand": "right", "rest": "rest"}
+    ),
+}
+
+
+class Condition(NamedTuple):
+    """One row of a table."""
+
+    name: str
+    geometry: str = LIDAR
+    assist: bool = True
+    window: float | str | None = None
+
+
+ASSISTED = Condition("assisted, lidar")
+UNASSISTED = Condition("unassisted, lidar", assist=False)
+SONAR_ONLY = [
+    Condition("assisted, sonar only", SONAR),
+    Condition("unassisted, sonar only", SONAR, False),
+]
+
+
+@functools.cache
+def folds(paradigm: str, person: str) -> list[tuple[Model, Trials]]:
+    """Return for each recording a model that never saw it, and its trials."""
+    if paradigm == "ssvep":
+        paths = sorted(report.data_folder("ssvep").glob(f"{person}_*.edf"))
+    else:
+        paths = [
+            report.data_folder("motor_imagery") / f"{person}R{run:02}.edf" for run in (4, 8, 12)
+        ]
+    recordings, request = [read_recording(path) for path in paths], REQUESTS[paradigm]
+    found = []
+    for held_out in recordings:
+        model = train_model(paradigm, [r for r in recordings if r is not held_out], request)
+        found.append((model, cut_trials([held_out], request.labels, model.channels, model.rate_hz)))
+    return found
+
+
+def drive(
+    paradigm: str, conditions: Sequence[Condition], seeds: range, person: str
+) -> list[tuple[list[RunResult], float]]:
+    """Return one person's runs under each condition, with the CPU time that they took."""
+    person_folds, results = folds(paradigm, person), []
+    for condition in conditions:
+        control = ControlSettings(
+            geometry=condition.geometry, assist=condition.assist, real_base=False
+        )
+        started_s, runs = time.process_time(), []
+        for number in seeds:
+            seed = 1000 * PEOPLE[paradigm].index(person) + number
+            channel = EegChannel(
+                *person_folds[number % len(person_folds)], seed, window=condition.window
+            )
+            runs.append(
+                run_course(
+                    control,
+                    SimulatorSettings(course=COURSE, seed=seed),
+                    channel,
+                    limit_s=DEFAULT_LIMIT_S,
+                )
+            )
+        results.append((runs, time.process_time() - started_s))
+    return results
+
+
+def random_hour(condition: Condition) -> tuple[str, int, int, float]:
+    """Return the collisions, forced stops and distance of an hour of random commands."""
+    control = ControlSettings(geometry=condition.geometry, assist=condition.assist, real_base=False)
+    chair = SimulatedChair(control, SimulatorSettings(course=COURSE))
+    random, commands = np.random.default_rng(0), list(Command)
+    while chair.now_s < 3600:
+        chair.tick()
+        chair.tick()
+        # One every three seconds on average, with forward the likeliest so that the chair roams.
+        command = (
+            commands[random.choice(5, p=[0.05, 0.45, 0.2, 0.2, 0.1])]
+            if random.random() < 1 / 30
+            else None
+        )
+        chair.hear(Intent(command, time_s=chair.now_s, span_s=0.0))
+    truth = chair.base.simulator
+    return condition.name, truth.collisions, chair.controller.forced_stops, truth.distance_m
+
+
+def row(name: str, runs: Sequence[RunResult], joystick_s: float) -> list[object]:
+    """Return one line of a table."""
+    summary = summarise(runs)
+    in_time = statistics.fmean(run.reached_goal and run.seconds <= 1.5 * joystick_s for run in runs)
+    arrived = summary["reached_fraction"] > 0.5
+    return [
+        name,
+        summary["reached_fraction"],
+        summary["collisions"],
+        float(summary["median_commands"]),
+        summary["median_seconds"] if arrived else None,
+        summary["median_seconds"] / joystick_s if arrived else None,
+        in_time,
+        float(summary["median_forced_stops"]),
+    ]
+
+
+def main() -> None:
+    """Print the tables."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "parts", nargs="*", default=["ssvep", "sonar", "windows", "motor-imagery", "random"]
+    )
+    parser.add_argument(
+        "--seed", type=int, default=100, help="the first of each person's ten seeds"
+    )
+    parser.add_argument("--picture", type=Path, help="where to draw the assisted SSVEP paths")
+    args = parser.parse_args()
+    report.print_hardware()
+    control, room = ControlSettings(geometry=LIDAR), load_room(COURSE)
+    speed_m_s, acceleration_m_s2 = control.motion.cruise_speed_m_s, control.safety.acceleration_m_s2
+    joystick_s = perfect_time_s(room, load_geometry(LIDAR).body, speed_m_s, acceleration_m_s2)
+    print(
+        f"A perfect joystick driver takes {joystick_s:.1f} s; a run is given {DEFAULT_LIMIT_S:g} s.\n"
+    )
+    ssvep = {
+        "assisted": [ASSISTED],
+        "ssvep": [ASSISTED, UNASSISTED],
+        "sonar": SONAR_ONLY,
+        "windows": [
+            Condition(f"assisted, {w} window", window=v)
+            for w, v in (("2 s", 2.0), ("4 s", 4.0), ("adaptive", "adaptive"))
+        ],
+    }
+    tables = {
+        "ssvep": [condition for part in args.parts for condition in ssvep.get(part, ())],
+        "motor-imagery": [ASSISTED, UNASSISTED] if "motor-imagery" in args.parts else [],
+    }
+    header = [
+        "Reached",
+        "Collisions",
+        "Commands",
+        "Seconds",
+        "× joystick",
+        "Within 1.5×",
+        "Forced stops",
+    ]
+    with ProcessPoolExecutor() as pool:
+        for paradigm, conditions in tables.items():
+            if not conditions:
+                continue
+            seeds = range(args.seed, args.seed + 10)
+            people = list(
+                pool.map(functools.partial(drive, paradigm, conditions, seeds), PEOPLE[paradigm])
+            )
+            pooled = [
+                [run for person in people for run in person[i][0]] for i in range(len(conditions))
+            ]
+            rows = [
+                row(c.name, runs, joystick_s) for c, runs in zip(conditions, pooled, strict=True)
+            ]
+            rows += [
+                row(f"{name} alone, {conditions[0].name}", person[0][0], joystick_s)
+                for name, person in zip(PEOPLE[paradigm], people, strict=True)
+            ]
+            report.print_table([paradigm, *header], rows)
+            pace = sum(run.seconds for run in pooled[0]) / sum(person[0][1] for person in people)
+            print(f"The {conditions[0].name} runs went {pace:.0f} times faster than real time.\n")
+            if args.picture and paradigm == "ssvep":
+                draw_paths(
+                    args.picture,
+                    room,
+                    [run.path for run in pooled[0]],
+                    "Seven people's recorded SSVEP, ten runs each",
+                )
+        if "random" in args.parts:
+            rows = [
+                list(result)
+                for result in pool.map(random_hour, [ASSISTED, UNASSISTED, *SONAR_ONLY])
+            ]
+            report.print_table(
+                ["An hour of random commands", "Collisions", "Forced stops", "Metres"], rows
+            )
+
+
+if __name__ == "__main__":
+    main()
