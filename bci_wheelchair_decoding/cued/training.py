@@ -18,6 +18,8 @@ from bci_wheelchair_decoding.model import Arrays, Validation
 from bci_wheelchair_interfaces.arrays import Booleans, Floats
 from bci_wheelchair_interfaces.commands import REST
 
+_WINDOWS_AT_ONCE = 100  # bounds the memory that a classifier takes
+
 
 class HeldOut(NamedTuple):
     """Class scores for each step of a session, from fits that did not see the step's trial."""
@@ -50,9 +52,10 @@ def fit_window(
     folds = taught_folds[np.searchsorted(taught[:-1], np.arange(len(session.cues)))]
     scores = np.full((len(session.times_s), len(setup.classes)), np.nan)
     for fold in np.unique(folds):
-        tested = folds[session.owners[usable]] == fold
+        tested = np.flatnonzero(folds[session.owners[usable]] == fold)
         head = recipe.open_head(setup, fit(folds[trials] != fold))
-        scores[usable[tested]] = head(descriptions[tested])
+        for rows in np.array_split(tested, 1 + len(tested) // _WINDOWS_AT_ONCE):
+            scores[usable[rows]] = head(descriptions[rows])
     sharpness = fit_sharpness(scores[example_steps], session.targets[trials])
     scores *= sharpness
     threshold = fit_threshold(_idle_levels(setup, session, scores), setup.settings.false_per_min)

@@ -18,7 +18,7 @@ CLASSES = (REST, *(command.value for command in Command))
 MAX_FOLDS = 5
 
 _OVERLAP_S = 0.5  # less than this is rounding in a file's event times
-_FINGERPRINT_SAMPLES = 256
+_FINGERPRINT_SAMPLES = 512
 
 
 class Cue(NamedTuple):
@@ -66,11 +66,12 @@ def find_cues(recording: Recording, labels: Mapping[str, str]) -> list[Cue]:
 def fingerprints(recording: Recording, cues: Sequence[Cue], channel: str) -> set[int]:
     """Return a number for each trial that survives cropping, scaling and a change of format."""
     signal = recording.samples_uv[:, match_channels([channel], recording.channels)[0]]
+    lag = max(1, round(recording.rate_hz / 10))  # whole cycles of mains hum, which thus cancels
     found = set()
     for cue in cues:
         start = max(0, round(cue.onset_s * recording.rate_hz))
-        piece = signal[start : start + _FINGERPRINT_SAMPLES]
-        rises = piece[1:] > piece[:-1]
+        piece = signal[start : start + lag + _FINGERPRINT_SAMPLES]
+        rises = piece[lag:] > piece[:-lag]
         if rises.sum() > _FINGERPRINT_SAMPLES / 8:  # flat or missing stretches all look alike
             found.add(int.from_bytes(hashlib.sha256(rises.tobytes()).digest()[:7], "big"))
     return found

@@ -44,6 +44,13 @@ def band_passes(bands_hz: Sequence[tuple[float, float]], rate_hz: float, order: 
     return np.stack([butterworth(low_hz, high_hz, rate_hz, order) for low_hz, high_hz in bands_hz])
 
 
+def notch(centre_hz: float, width_hz: float, rate_hz: float) -> Floats:
+    """Return one second-order section, shape (6,), that removes a single frequency."""
+    gain = 1 / (1 + np.tan(np.pi * width_hz / rate_hz))
+    middle = -2 * gain * np.cos(2 * np.pi * centre_hz / rate_hz)
+    return np.array([gain, middle, gain, 1, middle, 2 * gain - 1])
+
+
 def _section(analogue_poles: Floats, zeros: Sequence[int], passed: float) -> Floats:
     """Return one section by the bilinear transform, with a gain of 1 at the frequency `passed`."""
     top, bottom = np.poly(zeros), np.poly((1 + analogue_poles) / (1 - analogue_poles)).real

@@ -1,10 +1,14 @@
-"""First version."""
+"""The default SSVEP method: CCA with learnt patterns, fused with tangent-space features.
+
+The tangent space of narrow bands follows Kalunga et al., "Online SSVEP-based BCI using Riemannian
+geometry", Neurocomputing 2016. Both halves use ratios only, so the signal's scale is nothing to it.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from bci_wheelchair_decoding.classifiers import Classifier, fit_classifier
+from bci_wheelchair_decoding.classifiers import Classifier, Stored, fit_classifier, prefixed
 from bci_wheelchair_decoding.cued.parts import (
     MAX_WINDOW_STEPS,
     Examples,
@@ -12,64 +16,129 @@ from bci_wheelchair_decoding.cued.parts import (
     Setup,
     WindowStream,
 )
-from bci_wheelchair_decoding.cued.settings import CuedSettings
-from bci_wheelchair_decoding.model import Arrays
+from bci_wheelchair_decoding.model import Arrays, Model
+from bci_wheelchair_decoding.signal.cca import Complexes
 from bci_wheelchair_decoding.signal.covariance import (
     riemannian_mean,
     shrink,
     tangent_vectors,
     whitener,
 )
-from bci_wheelchair_decoding.signal.filters import FilterBank, band_passes
+from bci_wheelchair_decoding.signal.filters import FilterBank
 from bci_wheelchair_decoding.signal.windows import SlidingCovariance
-from bci_wheelchair_decoding.ssvep.flicker import FlickerMethod, flicker_frequencies
+from bci_wheelchair_decoding.ssvep.flicker import (
+    USABLE_SHARE_OF_RATE,
+    FlickerMethod,
+    FlickerSettings,
+    flicker_frequencies,
+)
+from bci_wheelchair_decoding.ssvep.harmonics import Harmonics, HarmonicWindow, split_description
+from bci_wheelchair_decoding.ssvep.patterns import SHRINKAGE, PatternDetector, fit_patterns
 from bci_wheelchair_interfaces.arrays import Floats
 
+_CCA_HARMONICS = 3
+_TANGENT_HARMONICS = 2
+_NARROW_HALF_WIDTH_HZ = 0.7
+_INVERSE_PENALTY = 0.03
+_REFERENCE_WINDOW_S = 2.0
+_MAX_REFERENCE_WINDOWS = 120
 
-def _normal(covariances: Floats) -> Floats:
-    return shrink(covariances / covariances.trace(axis1=-2, axis2=-1).sum(), 0.01)
+
+class _Layout:
+    """The bands of a model, and where their parts lie in a description."""
+
+    def __init__(self, setup: Setup[FlickerSettings]) -> None:
+        flickers_hz = flicker_frequencies(setup)
+        self.wide = Harmonics(flickers_hz, setup.rate_hz, _CCA_HARMONICS)
+        self.narrow = Harmonics(flickers_hz, setup.rate_hz, _TANGENT_HARMONICS)
+        self.channels = len(setup.channels)
+        self.features = len(self.narrow) * self.channels * (self.channels + 1) // 2
+        self.first_command = len(setup.classes) - len(flickers_hz)
+
+    def split(self, rows: Floats) -> tuple[Floats, tuple[Complexes, Floats]]:
+        """Return the tangent vectors, and what CCA needs."""
+        harmonics = split_description(rows[:, self.features :], len(self.wide), self.channels)
+        return rows[:, : self.features], harmonics
 
 
 class _Stream(WindowStream):
-    def __init__(self, setup: Setup[CuedSettings]) -> None:
-        self._bank = FilterBank(setup.arrays["filters"])
-        self._covariance = SlidingCovariance(MAX_WINDOW_STEPS)
-        self._whitening = setup.arrays["whitening"]
+    def __init__(self, setup: Setup[FlickerSettings]) -> None:
+        layout, stored = _Layout(setup), Stored(setup.arrays)
+        self._wide, narrow = len(layout.wide), len(layout.narrow)
+        self._bank = FilterBank(stored.floats("filters", self._wide + narrow, None, 6))
+        self._whitening = stored.floats("whitening", narrow, layout.channels, layout.channels)
+        self._harmonics = HarmonicWindow(layout.wide)
+        self._narrow = SlidingCovariance(MAX_WINDOW_STEPS)
         self.memory_s = self._bank.memory_samples / setup.rate_hz
 
     def push(self, block_uv: Floats) -> None:
-        self._covariance.push(self._bank.push(block_uv))
+        bands = self._bank.push(block_uv)
+        self._harmonics.push(bands[: self._wide])
+        self._narrow.push(bands[self._wide :])
 
     def describe(self, steps: int) -> Floats:
-        return tangent_vectors(_normal(self._covariance.over(steps)), self._whitening).ravel()
+        tangents = tangent_vectors(_normalised(self._narrow.over(steps)), self._whitening)
+        return np.concatenate([tangents.ravel(), self._harmonics.describe(steps)])
 
 
-class CcaRiemann(FlickerMethod[CuedSettings]):
-    """Tangent space of narrow bands."""
+def _normalised(covariances: Floats) -> Floats:
+    """Scale the bands together, so that only their shares of the power are left."""
+    shrunk = shrink(covariances, SHRINKAGE)
+    return shrunk / np.einsum("bii->", shrunk)
+
+
+class CcaRiemann(FlickerMethod[FlickerSettings]):
+    """Adds the log-odds of the two halves."""
 
     name = "cca-riemann"
 
-    def prepare(self, setup: Setup[CuedSettings], signals: Sequence[Floats]) -> Arrays:
-        bands_hz = [(hz - 0.7, hz + 0.7) for hz in flicker_frequencies(setup)]
-        filters, size = band_passes(bands_hz, setup.rate_hz, 2), round(2 * setup.rate_hz)
+    def lowest_rate_hz(self, model: Model) -> float:
+        return float(_Layout(self.setup_of(model)).narrow.hz.max() / USABLE_SHARE_OF_RATE)
+
+    def prepare(self, setup: Setup[FlickerSettings], signals: Sequence[Floats]) -> Arrays:
+        layout = _Layout(setup)
+        narrow = layout.narrow.filters(_NARROW_HALF_WIDTH_HZ)
+        size = round(_REFERENCE_WINDOW_S * setup.rate_hz)
         covariances = []
         for signal in signals:
-            bands = FilterBank(filters).push(signal)
-            for start in range(0, len(signal) - size, size):
-                piece = bands[:, start : start + size]
-                covariances.append(_normal(piece.swapaxes(1, 2) @ piece))
-        return {"filters": filters, "whitening": whitener(riemannian_mean(np.array(covariances)))}
+            bank = FilterBank(narrow)
+            for start in range(0, len(signal) - size + 1, size):
+                bands = bank.push(signal[start : start + size])
+                covariances.append(_normalised(bands.swapaxes(1, 2) @ bands))
+        spread = covariances[:: 1 + len(covariances) // _MAX_REFERENCE_WINDOWS]
+        wide = layout.wide.filters(layout.wide.noise_half_widths_hz)
+        return {
+            "filters": np.concatenate([wide, narrow]),
+            "whitening": whitener(riemannian_mean(np.array(spread))),
+        }
 
-    def open_stream(self, setup: Setup[CuedSettings]) -> WindowStream:
+    def open_stream(self, setup: Setup[FlickerSettings]) -> WindowStream:
         return _Stream(setup)
 
-    def fit(self, setup: Setup[CuedSettings], examples: Examples) -> Arrays:  # noqa: ARG002
-        rows, targets = examples.descriptions, examples.targets
-        return fit_classifier("logistic", rows, targets, balanced=True, standardise=False, c=0.1)
+    def fit(self, setup: Setup[FlickerSettings], examples: Examples) -> Arrays:
+        layout, targets = _Layout(setup), examples.targets
+        tangents, harmonics = layout.split(examples.descriptions)
+        logistic = fit_classifier(
+            "logistic", tangents, targets, balanced=True, standardise=False, c=_INVERSE_PENALTY
+        )
+        patterns = fit_patterns(*harmonics, targets, layout.first_command + layout.wide.flickers)
+        return prefixed("tangent.", logistic) | prefixed("cca.", patterns)
 
-    def open_head(self, setup: Setup[CuedSettings], fitted: Arrays) -> Head:  # noqa: ARG002
-        classifier = Classifier(fitted)
-        return lambda rows: np.log(classifier.probabilities(rows) + 1e-12)
+    def open_head(self, setup: Setup[FlickerSettings], fitted: Arrays) -> Head:
+        layout = _Layout(setup)
+        logistic = Classifier(
+            fitted, "tangent.", features=layout.features, classes=len(setup.classes)
+        )
+        detector = PatternDetector(Stored(fitted, "cca."), len(layout.wide), layout.channels)
+
+        def head(rows: Floats) -> Floats:
+            tangents, harmonics = layout.split(rows)
+            scores = np.log(logistic.probabilities(tangents) + np.finfo(float).tiny)
+            ratios = detector.log_ratios(*harmonics)
+            scores[:, layout.first_command :] += ratios @ layout.wide.membership
+            return scores
+
+        return head
 
 
 METHOD = CcaRiemann()

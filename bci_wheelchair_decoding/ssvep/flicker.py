@@ -3,9 +3,12 @@
 import itertools
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
 
 from bci_wheelchair_decoding.cued.method import CuedMethod
 from bci_wheelchair_decoding.cued.parts import SettingsT, Setup
+from bci_wheelchair_decoding.cued.settings import CuedSettings
 from bci_wheelchair_decoding.cued.trials import ordered_classes
 from bci_wheelchair_decoding.method import TrainingRequest
 from bci_wheelchair_decoding.model import Model
@@ -13,20 +16,30 @@ from bci_wheelchair_interfaces.channels import canonical_name
 from bci_wheelchair_interfaces.commands import REST
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.recording import Recording
+from bci_wheelchair_interfaces.settings import Settings
 
 LOWEST_FLICKER_HZ = 4.0
 CLOSEST_FLICKERS_HZ = 0.2
 USABLE_SHARE_OF_RATE = 0.42
 """Above this share of the rate, a headset's own filter or a resampler weakens the signal."""
 
+MAINS_HZ = (50.0, 60.0)
+
+_MAINS_CLEARANCE_HZ = 0.75
 _VISUAL_CORTEX = re.compile(r"(o|po|i|oi|poo)(z|\d+h?)")
 _BEHIND_THE_CROWN = re.compile(r"(o|po|i|oi|poo|p|ppo)(z|\d+h?)")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlickerSettings(CuedSettings):
+    """The defaults that suit a response which comes and goes with the gaze."""
 
 
 class FlickerMethod(CuedMethod[SettingsT]):
     """A cue-trained method in which each command has a frequency."""
 
     paradigm = "ssvep"
+    settings_type: ClassVar[type[Settings]] = FlickerSettings
 
     def choose_channels(self, available: Sequence[str], asked: Sequence[str]) -> Sequence[str]:
         """Take the electrodes over the visual cortex; with few of those, the parietal ones too."""
@@ -66,16 +79,22 @@ def check_frequencies(
             raise InputError(f"{name} cannot have a flicker frequency: {cause}")
     highest_hz = USABLE_SHARE_OF_RATE * rate_hz
     for name, hz in frequencies_hz.items():
-        if not LOWEST_FLICKER_HZ <= hz <= highest_hz:
+        if not is_decodable(hz, rate_hz):
             raise InputError(
                 f"{name} flickers at {hz:g} Hz, but EEG at {rate_hz:g} Hz can show "
-                f"only {LOWEST_FLICKER_HZ:g} to {highest_hz:.0f} Hz"
+                f"only {LOWEST_FLICKER_HZ:g} to {highest_hz:.0f} Hz, apart from mains hum"
             )
     for (first, a_hz), (second, b_hz) in itertools.combinations(frequencies_hz.items(), 2):
         if abs(a_hz - b_hz) < CLOSEST_FLICKERS_HZ - 1e-9:
             raise InputError(
                 f"{first} and {second} must flicker at least {CLOSEST_FLICKERS_HZ:g} Hz apart"
             )
+
+
+def is_decodable(hz: float, rate_hz: float) -> bool:
+    """Return whether EEG at this rate can show a response at this frequency."""
+    clear_of_mains = all(abs(hz - mains_hz) >= _MAINS_CLEARANCE_HZ for mains_hz in MAINS_HZ)
+    return clear_of_mains and LOWEST_FLICKER_HZ <= hz <= USABLE_SHARE_OF_RATE * rate_hz
 
 
 def flicker_frequencies(setup: Setup[SettingsT]) -> list[float]:
