@@ -44,14 +44,21 @@ class SignalHealth:
         problems = [describe_fault(name, bits) for name, bits in faults.items() if bits]
         if len(problems) > _MAX_NAMED:
             problems[_MAX_NAMED:] = [f"{len(problems) - _MAX_NAMED} more are faulty"]
-        if amplitude_uv is not None and not PLAUSIBLE_UV[0] <= amplitude_uv <= PLAUSIBLE_UV[1]:
-            size = "small" if amplitude_uv < PLAUSIBLE_UV[0] else "large"
-            problems.append(f"the signal is too {size} for EEG in µV: check its unit")
+        if problem := unit_problem(amplitude_uv):
+            problems.append(problem)
         if source.level >= Level.ERROR or not problems:
             return Status(source.level, source.message, values)
         if source.level is Level.WARN:
             problems.insert(0, source.message)
         return Status(Level.WARN, "; ".join(problems), values)
+
+
+def unit_problem(amplitude_uv: float | None) -> str:
+    """Return a warning if a signal of this amplitude cannot be EEG in µV."""
+    if amplitude_uv is None or PLAUSIBLE_UV[0] <= amplitude_uv <= PLAUSIBLE_UV[1]:
+        return ""
+    size = "small" if amplitude_uv < PLAUSIBLE_UV[0] else "large"
+    return f"the signal is too {size} for EEG in µV: check its unit, and the reference electrode"
 
 
 def fault_name(bits: int) -> str:

@@ -32,7 +32,7 @@ def blink_files() -> Iterator[Recording]:
 
 
 def flagged(recordings: list[Recording]) -> list[float]:
-    """Return minutes, the percentage of time with each fault on any channel, and episodes a minute."""
+    """Return minutes, the share of time with each fault on any channel, and episodes a minute."""
     seconds, episodes, faulty_s = 0.0, 0, np.zeros(len(SHOWN))
     for recording in recordings:
         present = np.isfinite(recording.samples_uv).all(axis=1)

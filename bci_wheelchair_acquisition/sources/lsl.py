@@ -33,8 +33,12 @@ _GAP_S = 0.2
 _SAME_CLOCK_S = 60.0
 _UNITS = {
     **{symbol.lower(): scale for symbol, scale in MICROVOLTS_PER.items()},
-    "volt": 1e6, "millivolt": 1e3, "nanovolt": 1e-3,
-    "0": 1e6, "-3": 1e3, "-9": 1e-3,  # MNE-LSL writes the power of ten
+    "volt": 1e6,
+    "millivolt": 1e3,
+    "nanovolt": 1e-3,
+    "0": 1e6,
+    "-3": 1e3,
+    "-9": 1e-3,  # MNE-LSL writes the power of ten
 }
 
 
@@ -69,7 +73,7 @@ class LslSource(LiveSource):
             f"the LSL stream '{settings.name}'",
             when_silent="check that its program is streaming (in the OpenBCI GUI, that the "
             "Networking widget is showing)",
-            when_bursty="have the sender push smaller chunks, and set a dongle's latency_timer to 1",
+            when_bursty="have the sender push smaller chunks, and check its dongle's latency_timer",
         )
 
     def read(self, now_s: float) -> Delivery:
@@ -113,7 +117,7 @@ class _Inlet:
             samples, stamps_s = self._inlet.pull_chunk(0.0, limit)
             offset_s = self._inlet.time_correction(0.0) if samples else 0.0
         except (RuntimeError, TimeoutError) as error:
-            raise LinkError(f"lost the LSL stream '{self._name}': its program stopped") from error
+            raise LinkError(f"lost the LSL stream '{self._name}': restart its sender") from error
         except UnicodeDecodeError as error:
             raise LinkError(f"the LSL stream '{self._name}' is not in UTF-8") from error
         return samples, now_s - offset_s - np.array(stamps_s)

@@ -63,8 +63,8 @@ class _Headset:
         try:
             data = self._port.read(_MAX_READ_BYTES)
         except OSError as error:
-            causes = "it was unplugged or switched off, or another program is reading it"
-            raise LinkError(f"lost the MindWave on {self._port.port}: {causes}") from error
+            remedy = "check that it is on and plugged in, and that no other program reads it"
+            raise LinkError(f"lost the MindWave on {self._port.port}: {remedy}") from error
         return Delivery(tuple(self._stream.convert(self._parser.feed(data))))
 
     def close(self) -> None:

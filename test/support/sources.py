@@ -12,7 +12,7 @@ from support.mindwave import MindWave
 
 HEADSETS = {
     "cyton": lambda folder: Cyton(folder / "dongle"),
-    "lsl": lambda folder: LslHeadset(),
+    "lsl": lambda folder: LslHeadset(labels=("Fp1", "Fp2")),
     "mindwave": lambda folder: MindWave(folder / "rfcomm"),
 }
 """An emulator for each live source."""

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import termios
 from pathlib import Path
 
 import serial
@@ -22,8 +23,8 @@ def open_port(path: str, baud: int) -> serial.Serial:
     """Return the port, locked against a second reader. Reading it never waits."""
     try:
         port = serial.Serial(path, baud, timeout=0, write_timeout=_WRITE_TIMEOUT_S, exclusive=True)
-    except (OSError, ValueError) as error:
-        fallback = f"check that it is the headset's serial port and the headset is on ({error})"
+    except (OSError, termios.error, ValueError) as error:
+        fallback = "check that it is the headset's serial port, and that the headset is on"
         remedy = _REMEDIES.get(getattr(error, "errno", 0), fallback)
         raise LinkError(f"cannot open {path}: {remedy}") from error
     with contextlib.suppress(ValueError, NotImplementedError, AttributeError):

@@ -95,7 +95,7 @@ class LiveSource(Source):
             rates = f"{measured_hz:.0f} samples a second, not the {declared_hz:g} it declares"
             return Level.WARN, f"{self._name} sends about {rates}"
         if session.late:
-            return Level.ERROR, f"EEG from {self._name} arrives too late to drive by"
+            return Level.ERROR, f"EEG from {self._name} is late: check the link and the sender"
         if not session.flowing:
             return Level.WARN, self._connecting()
         return Level.OK, f"receiving EEG from {self._name}"

@@ -68,7 +68,7 @@ def test_silence_and_old_stamps_are_reported_and_each_breaks_the_stream():
         reader.until_it_says("Networking widget")
         before = len(reader.chunks)
         headset.silent, headset.stamp_offset_s = False, -2.0
-        reader.until_it_says("arrives too late")
+        reader.until_it_says("is late")
         assert len(reader.chunks) == before
         headset.stamp_offset_s = 1e9  # a sender that stamps with the date
         reader.unbroken(10)

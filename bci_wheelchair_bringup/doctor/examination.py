@@ -1,0 +1,109 @@
+"""Runs the checks in order. One that fails holds up only those that depend on it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from bci_wheelchair_bringup.config import EXTERNAL_BASE, Config
+from bci_wheelchair_bringup.doctor.base import check_base
+from bci_wheelchair_bringup.doctor.finding import Finding, Verdict
+from bci_wheelchair_bringup.doctor.headset import check_electrodes, check_headset, listen
+from bci_wheelchair_bringup.doctor.models import RETRAIN, check_models
+from bci_wheelchair_bringup.doctor.ports import check_port
+from bci_wheelchair_bringup.doctor.ros_install import check_ros
+from bci_wheelchair_bringup.plan import add_models, plan
+from bci_wheelchair_interfaces.errors import InputError
+
+_MEND_CONFIG = "correct the config file or the flag"
+_REACHED_THROUGH_ROS = (EXTERNAL_BASE, "gazebo")
+
+
+def examine(
+    read_config: Callable[[], Config], model_paths: Iterable[Path], listen_s: float
+) -> Iterator[Finding]:
+    """Yield each finding as it is made."""
+    yield check_ros()
+    try:
+        config = read_config()
+    except InputError as error:
+        yield Finding("config", Verdict.FAIL, str(error), _MEND_CONFIG)
+        return
+    try:
+        add_models(config, model_paths)
+    except InputError as error:
+        yield Finding("model", Verdict.FAIL, str(error), f"check the path, or {RETRAIN}")
+    yield from _guarded("config", _check_config(config))
+
+    source, base = config["acquisition"].get("source"), config["base"].get("base")
+    headset_port = config["acquisition"].get(f"{source}.port", "")
+    if source == "mindwave":
+        headset_port = config.settings("acquisition", source).port
+    base_port = config["base"].get(f"{base}.port", "")
+    if headset_port and base_port and Path(headset_port).resolve() == Path(base_port).resolve():
+        remedy = "give each its own lasting name from /dev/serial/by-id/"
+        yield Finding("ports", Verdict.FAIL, f"headset and base are both on {base_port}", remedy)
+        return
+    yield from _examine_eeg(config, headset_port, listen_s)
+    yield from _examine_base(config, base_port)
+
+
+def _guarded(check: str, findings: Iterator[Finding]) -> Iterator[Finding]:
+    try:
+        yield from findings
+    except InputError as error:
+        yield Finding(check, Verdict.FAIL, str(error), _MEND_CONFIG)
+
+
+def _check_config(config: Config) -> Iterator[Finding]:
+    """Make the plan that `drive` would, of as many nodes as the config says enough about."""
+    chosen = {
+        "acquisition": "source" in config["acquisition"],
+        "decoder": config["decoder"].get("models") or config["decoder"].get("decoders"),
+        "control": "base" in config["base"],
+        "base": "base" in config["base"],
+    }
+    nodes = [name for name in chosen if chosen[name]]
+    if nodes:
+        plan(config, only=nodes)
+        yield Finding("config", Verdict.OK, f"the settings of {', '.join(nodes)} are valid")
+    else:
+        yield Finding("config", Verdict.SKIP, "it names no headset, model or base")
+
+
+def _examine_eeg(config: Config, port: str, listen_s: float) -> Iterator[Finding]:
+    port_findings = list(check_port("headset", port)) if port else []
+    yield from port_findings
+    hearing = None
+    if "source" not in config["acquisition"]:
+        remedy = "add --config cyton, cyton_daisy, lsl or mindwave"
+        yield Finding("headset", Verdict.SKIP, "none was chosen", remedy)
+    elif any(finding.verdict is Verdict.FAIL for finding in port_findings):
+        yield Finding("headset", Verdict.SKIP, "its port cannot be used")
+    else:
+        try:
+            hearing = listen(config, listen_s)
+            yield check_headset(hearing)
+        except InputError as error:
+            yield Finding("headset", Verdict.FAIL, str(error), _MEND_CONFIG)
+    eeg = hearing.chunks[-1] if hearing and hearing.chunks else None
+    try:
+        fits = list(check_models(config, eeg))
+    except InputError as error:
+        fits = [(Finding("model", Verdict.FAIL, str(error), RETRAIN), [])]
+    if hearing and eeg is not None:
+        in_use = {name for _, channels in fits for name in channels}
+        yield from check_electrodes(hearing, in_use or eeg.channels)
+    yield from (finding for finding, _ in fits)
+
+
+def _examine_base(config: Config, port: str) -> Iterator[Finding]:
+    port_findings = list(check_port("base", port)) if port else []
+    yield from port_findings
+    name = config["base"].get("base")
+    if name is None:
+        yield Finding("base", Verdict.SKIP, "none was chosen", "add --base, or its --config")
+    elif name in _REACHED_THROUGH_ROS:
+        yield Finding("base", Verdict.SKIP, f"the {name} base is reached only by a running graph")
+    elif any(finding.verdict is Verdict.FAIL for finding in port_findings):
+        yield Finding("base", Verdict.SKIP, "its port cannot be used")
+    else:
+        yield from _guarded("base", check_base(config))

@@ -1,0 +1,54 @@
+"""Whether each model is sound, and fits the EEG that the headset gives."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from bci_wheelchair_bringup.config import Config
+from bci_wheelchair_bringup.doctor.finding import Finding, Verdict
+from bci_wheelchair_bringup.plan import configured_models
+from bci_wheelchair_decoding.model import Model
+from bci_wheelchair_decoding.pipeline import Pipeline
+from bci_wheelchair_decoding.registry import SCORERS
+from bci_wheelchair_interfaces.channels import match_channels
+from bci_wheelchair_interfaces.eeg import EegChunk
+from bci_wheelchair_interfaces.errors import InputError
+
+RETRAIN = "make a new one with 'bci-wheelchair calibrate' or 'train'"
+_MISFIT = "correct the montage or the decoder's name, or calibrate with this headset"
+
+
+def check_models(config: Config, eeg: EegChunk | None) -> Iterator[tuple[Finding, list[str]]]:
+    """Yield a finding for each model and named decoder, with the headset's channels that it uses."""
+    named = dict.fromkeys(config["decoder"].get("decoders", ()))
+    for name, model in (configured_models(config) | named).items():
+        title = f"the {name} decoder" if model is None else Path(name).name
+        try:
+            channels = _channels_used(name, model, eeg)
+        except InputError as error:
+            yield Finding("model", Verdict.FAIL, f"{title} does not fit: {error}", _MISFIT), []
+            continue
+        if model is not None and (doubt := _doubt(model)):
+            yield Finding("model", Verdict.WARN, f"{title}: {doubt}", RETRAIN), channels
+        elif eeg is None:
+            yield Finding("model", Verdict.SKIP, f"{title} loads, but there is no EEG to try"), []
+        else:
+            yield Finding("model", Verdict.OK, f"{title} fits, on {', '.join(channels)}"), channels
+
+
+def _channels_used(name: str, model: Model | None, eeg: EegChunk | None) -> list[str]:
+    if model is None or model.paradigm not in SCORERS:
+        pipeline = Pipeline(decoders=[name]) if model is None else Pipeline([model])
+        if eeg is not None:
+            pipeline.push(eeg)
+            model = pipeline.models[0]
+    if model is None or eeg is None:
+        return []
+    return [eeg.channels[position] for position in match_channels(model.channels, eeg.channels)]
+
+
+def _doubt(model: Model) -> str:
+    if not model.validation.passed:
+        return f"it failed its validation ({model.validation.summary})"
+    if model.synthetic:
+        return "it was trained on synthetic EEG, and says nothing about a person"
+    return model.warning
