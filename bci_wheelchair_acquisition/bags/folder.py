@@ -18,7 +18,9 @@ def check_new_bag(path: Path) -> None:
         if path.is_symlink() and not path.exists():
             raise InputError(f"cannot write the bag {path}: it is a link to nowhere")
         if path.exists() and (not path.is_dir() or any(path.iterdir())):
-            raise InputError(f"{path} exists already, and a bag never overwrites: choose a new name")
+            raise InputError(
+                f"{path} exists already, and a bag never overwrites: choose a new name"
+            )
         nearest = next(place for place in (path, *path.absolute().parents) if place.exists())
     except OSError as error:
         raise InputError(f"cannot write the bag {path}: {error.strerror}") from error

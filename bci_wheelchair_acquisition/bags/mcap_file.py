@@ -48,8 +48,8 @@ class McapFile(McapWriter):
         file = self.bio.raw
         if not file.closed:
             with contextlib.suppress(OSError):
-                os.ftruncate(file.fileno(), self._whole_bytes + len(_ENDING))
-                os.pwrite(file.fileno(), _ENDING, self._whole_bytes)
+                os.ftruncate(self.bio.fileno(), self._whole_bytes + len(_ENDING))
+                os.pwrite(self.bio.fileno(), _ENDING, self._whole_bytes)
             file.close()  # under the buffer, which must not try again
 
     def _end_file(self) -> None:

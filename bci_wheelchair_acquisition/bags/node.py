@@ -7,7 +7,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from rosbags.interfaces import Qos, QosDurability, QosHistory, QosLiveliness, QosReliability, QosTime
+from rosbags.interfaces import (
+    Qos,
+    QosDurability,
+    QosHistory,
+    QosLiveliness,
+    QosReliability,
+    QosTime,
+)
 
 from bci_wheelchair_acquisition.bags.message_types import CUE_TYPE, EEG_TYPE
 from bci_wheelchair_acquisition.bags.settings import RecorderSettings
@@ -91,14 +98,14 @@ class RecorderNode(ChairNode):
         for topic, _ in self.get_topic_names_and_types():
             ours = topic.startswith(prefix) and "/_" not in topic and topic != "/parameter_events"
             if ours or topic in _GLOBAL_TOPICS:
-                for type_name, profiles in self._publishers(topic).items():
+                for type_name, profiles in self._offers(topic).items():
                     needs = _Needs(
                         all(p.reliability == ReliabilityPolicy.RELIABLE for p in profiles),
                         all(p.durability == DurabilityPolicy.TRANSIENT_LOCAL for p in profiles),
                     )
                     self._subscribe(topic, type_name, needs)
 
-    def _publishers(self, topic: str) -> dict[str, list[QoSProfile]]:
+    def _offers(self, topic: str) -> dict[str, list[QoSProfile]]:
         profiles: dict[str, list[QoSProfile]] = {}
         for publisher in self.get_publishers_info_by_topic(topic):
             profiles.setdefault(publisher.topic_type, []).append(publisher.qos_profile)
@@ -140,7 +147,7 @@ class RecorderNode(ChairNode):
         assert self._bag is not None
         topic, type_name = key
         if key not in self._offered:
-            self._offered[key] = [_stored(p) for p in self._publishers(topic).get(type_name, [])]
+            self._offered[key] = [_stored(p) for p in self._offers(topic).get(type_name, [])]
         received_ns = self.get_clock().now().nanoseconds
         self._bag.write(topic, type_name, received_ns, data, self._offered[key])
 

@@ -119,6 +119,7 @@ def read_bag(path: Path, options: ReadOptions, warn: Warn) -> Draft:
     cues = contents.cues.get(beside) or contents.cues.get(f"/{topics.CUES}", [])
     draft.events = eeg.place(cues, draft.rate_hz)
     draft.synthetic, draft.quality_checked = eeg.synthetic, eeg.quality_checked
+    draft.faults = draft.faults if eeg.quality_checked else None
     return draft
 
 

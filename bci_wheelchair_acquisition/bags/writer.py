@@ -121,7 +121,9 @@ class BagWriter:
                 pass
             self._lock = lock
 
-    def _connect(self, file: McapFile, topic: str, type_name: str, offered: list[Qos]) -> Connection:
+    def _connect(
+        self, file: McapFile, topic: str, type_name: str, offered: list[Qos]
+    ) -> Connection:
         definition = digest = ""  # playing a message back needs only the name of its type
         if type_name in typestore().fielddefs:
             definition = typestore().generate_msgdef(type_name, ros_version=2)[0]

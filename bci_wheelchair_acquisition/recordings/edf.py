@@ -1,9 +1,9 @@
 """EDF and BDF through MNE, with the units and breaks that MNE leaves to its caller."""
 
 import dataclasses
+import functools
 import re
 from pathlib import Path
-from typing import Any
 
 import mne
 import numpy as np
@@ -44,29 +44,30 @@ def read_edf(path: Path, options: ReadOptions, warn: Warn) -> Draft:
     """Read an EDF, EDF+ or BDF file."""
     header = _Header(path)
     picks = _pick_electrodes(header, options)
-    lines = [i for i in header.signals if electrodes.is_trigger(header.labels[i]) and i not in picks]
     with mne_formats.with_suffix(path, ".bdf" if header.is_bdf else ".edf") as named:
-        raw, encoding = _open(named, header, picks + lines, lines)
-        rate_hz = float(raw.info["sfreq"])
-        per_record = max(header.counts[i] for i in picks)
-        if raw.n_times < header.records * per_record:
-            warn("it is cut short; what is there was read")
+        eeg = _Signals(named, header, picks)
         draft = Draft(
-            _read_stored(raw, header, picks, picks + lines),
+            eeg.stored_values(),
             [header.labels[i].strip("\0") for i in picks],
-            rate_hz,
+            eeg.rate_hz,
             [units.microvolts_per(header.units[i]) for i in picks],
-            mne_formats.annotation_events(raw, raw.annotations),
+            mne_formats.annotation_events(eeg.raw, eeg.raw.annotations),
             should_state_unit=True,
         )
+        records = len(draft.values) // max(header.counts[i] for i in picks)
+        if records < header.records:
+            warn("it is cut short; what is there was read")
         if header.has_breaks and len(header.signals) < len(header.labels):
             # MNE joins the records end to end, and drops the events that then lie beyond them.
-            annotations = mne.read_annotations(named, encoding=encoding)
-            draft.events = mne_formats.annotation_events(raw, annotations)
-            _follow_breaks(draft, _record_starts(path, header, len(draft.values) // per_record))
-        for i in lines:
-            levels = np.rint(_read_stored(raw, header, [i], picks + lines)[:, 0]).astype(int)
-            draft.events += triggers.trigger_events(levels & _TRIGGER_BITS, rate_hz)
+            annotations = mne.read_annotations(named, encoding=eeg.encoding)
+            draft.events = mne_formats.annotation_events(eeg.raw, annotations)
+            _follow_breaks(draft, _record_starts(path, header, records))
+        for i in header.signals:
+            if electrodes.is_trigger(header.labels[i]) and i not in picks:
+                line = _Signals(named, header, [i], bits=header.is_bdf)
+                levels = np.rint(line.stored_values()[:, 0]).astype(int)
+                levels = levels & _TRIGGER_BITS if header.is_bdf else levels
+                draft.events += triggers.trigger_events(levels, line.rate_hz)
     return draft
 
 
@@ -83,39 +84,39 @@ def _pick_electrodes(header: _Header, options: ReadOptions) -> list[int]:
     return sorted(voltages | sure) if voltages else picks
 
 
-def _open(path: Path, header: _Header, wanted: list[int], lines: list[int]) -> tuple[Any, str]:
-    """Open only the wanted channels, so that a faster one of another kind sets no rate."""
-    read = mne.io.read_raw_bdf if header.is_bdf else mne.io.read_raw_edf
-    labels = [header.labels[i] for i in wanted]
-    arguments = {
-        "exclude": [header.labels[i] for i in header.signals if header.labels[i] not in labels],
-        "stim_channel": [_opened(header, wanted).index(i) for i in lines] or None,
-        "verbose": "error",
-    }
-    try:
-        return read(path, **arguments), "utf8"
-    except Exception as error:
-        if not isinstance(error.__cause__, UnicodeDecodeError):
-            raise
-        return read(path, encoding="latin1", **arguments), "latin1"
+class _Signals:
+    """Some channels, opened alone so that a faster one of another kind does not set their rate."""
 
+    def __init__(
+        self, path: Path, header: _Header, signals: list[int], *, bits: bool = False
+    ) -> None:
+        labels = {header.labels[i] for i in signals}
+        opened = [i for i in header.signals if header.labels[i] in labels]
+        self._picks = [opened.index(i) for i in signals]
+        self._counts = [header.counts[i] for i in signals]
+        read = functools.partial(
+            mne.io.read_raw_bdf if header.is_bdf else mne.io.read_raw_edf,
+            path,
+            exclude=[header.labels[i] for i in header.signals if i not in opened],
+            stim_channel=self._picks if bits else None,
+            verbose="error",
+        )
+        try:
+            self.raw, self.encoding = read(), "utf8"
+        except Exception as error:
+            if not isinstance(error.__cause__, UnicodeDecodeError):
+                raise
+            self.raw, self.encoding = read(encoding="latin1"), "latin1"
+        self.rate_hz = float(self.raw.info["sfreq"])
 
-def _opened(header: _Header, wanted: list[int]) -> list[int]:
-    labels = {header.labels[i] for i in wanted}
-    return [i for i in header.signals if header.labels[i] in labels]
-
-
-def _read_stored(raw: Any, header: _Header, signals: list[int], wanted: list[int]) -> Floats:
-    """Return signals in the file's own units, undoing MNE's guess at volts."""
-    opened = _opened(header, wanted)
-    picks = [opened.index(i) for i in signals]
-    gains = 1 / raw._raw_extras[0]["units"][picks]
-    values = mne_formats.read_values(raw, picks, gains)
-    fastest = max(header.counts[i] for i in wanted)
-    for column, i in enumerate(signals):
-        if header.counts[i] < fastest:  # resampled by the block, it would have seams
-            values[:, column] = raw.get_data([picks[column]], verbose="error")[0] * gains[column]
-    return values
+    def stored_values(self) -> Floats:
+        """Return the samples in the file's own units, undoing MNE's guess at volts."""
+        gains = 1 / self.raw._raw_extras[0]["units"][self._picks]
+        values = mne_formats.read_values(self.raw, self._picks, gains)
+        for column, (pick, count) in enumerate(zip(self._picks, self._counts, strict=True)):
+            if count < max(self._counts):  # resampled block by block, it would have seams
+                values[:, column] = self.raw.get_data([pick], verbose="error")[0] * gains[column]
+        return values
 
 
 def _record_starts(path: Path, header: _Header, records: int) -> Floats:

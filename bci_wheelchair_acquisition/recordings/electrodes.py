@@ -14,7 +14,8 @@ _SITE += r"(z|[1-9]|10)h?|[am][12])"
 _SCALP = re.compile(rf"{_SITE}(-{_SITE})?")
 _CALLED_EEG = re.compile(r"eeg(?![a-z])", re.IGNORECASE)
 _TRIGGER = re.compile(
-    r"(eeg[._ ])?(status|trig(ger)?s?|trg|sti(m|mulus)?|mark(er)?s?|events?|annotations?)"
+    r"(?!markertype)(eeg[._ ])?"
+    r"(status|trig(ger)?s?|trg|sti(m|mulus)?|mark(er)?s?|events?|annotations?)"
     r"([ ._-]?(channel|code|id|name|type|value(int)?))?[ ._-]?\d*(\[.*\])?",
     re.IGNORECASE,
 )
@@ -98,7 +99,7 @@ def settle_names(names: Sequence[str], new_names: Sequence[str]) -> tuple[str, .
 
 
 def _distinct(names: list[str]) -> list[str]:
-    """Number repeated names from 0, as MNE does."""
+    """Add a number from 0 to each repeated name, as MNE does."""
     counts, taken, result = Counter(names), set(names), []
     for name in names:
         if counts[name] > 1:

@@ -28,9 +28,9 @@ _BLOCK_BYTES = 256
 _READ_BYTES = 4_000_000
 _END_OF_EVENT = 0x8000
 _SAMPLE_TYPES = {
-    **{1: "i1", 2: "u1", 3: "<i2", 4: "<u2", 5: "<i4", 6: "<u4", 7: "<i8", 8: "<u8"},
-    **{16: "<f4", 17: "<f8"},
-}
+    1: "i1", 2: "u1", 3: "<i2", 4: "<u2", 5: "<i4", 6: "<u4", 7: "<i8", 8: "<u8",
+    16: "<f4", 17: "<f8",
+}  # fmt: skip
 _VOLTAGE_CODES = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}
 _PHYSICAL = (("low", "<f8"), ("high", "<f8"))
 _STORAGE = (("filters", "V80"), ("count", "<u4"), ("type", "<u4"))

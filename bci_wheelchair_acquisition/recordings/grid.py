@@ -44,7 +44,9 @@ class SampleGrid:
             raise InputError("its sample counter jumps so often that it is nearly all gaps")
         self._values += _NAN * (gap * width) + np.asarray(chunk.samples_uv, np.float32).tobytes()
         self._faults += bytes([Fault.LOST]) * (gap * width)
-        self._faults += bytes(len(chunk) * width) if chunk.faults is None else chunk.faults.tobytes()
+        self._faults += (
+            bytes(len(chunk) * width) if chunk.faults is None else chunk.faults.tobytes()
+        )
         self._next_index = chunk.end_index
         return True
 

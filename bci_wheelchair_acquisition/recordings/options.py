@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from bci_wheelchair_interfaces.eeg import MAX_RATE_HZ
 from bci_wheelchair_interfaces.settings import Settings, setting
 
+MAX_EVENT_S = 3600.0
 MICROVOLTS_PER = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
 
 
@@ -29,5 +30,5 @@ class ReadOptions(Settings):
     )
     label_file: str = setting("", doc="True classes of the BCI Competition's unknown cues (783).")
     event_duration_s: float = setting(
-        4.0, doc="Duration of events that have none.", unit="s", low=0, high=3600
+        4.0, doc="Duration of events that have none.", unit="s", low=0, high=MAX_EVENT_S
     )

@@ -77,6 +77,7 @@ def _finish(draft: Draft, path: Path, options: ReadOptions, remarks: list[str]) 
         _settle_events(draft, path, options, warn),
         name=path.resolve().name if path.is_dir() else path.name,
         synthetic=draft.synthetic,
+        quality_checked=draft.quality_checked,
     )
     if draft.quality_checked or draft.faults is None:
         return dataclasses.replace(recording, faults=draft.faults)

@@ -28,7 +28,7 @@ def code_events(
     """Return an event for each run of one code, other than the idle one."""
     if not len(codes):
         return []
-    codes = np.nan_to_num(codes, nan=idle or 0, posinf=0, neginf=0)
+    codes = np.nan_to_num(codes.astype(float), copy=False, posinf=0, neginf=0)
     starts = np.flatnonzero(np.r_[True, codes[1:] != codes[:-1]])
     if len(starts) > 2 * MAX_EVENTS:
         raise InputError(f"its markers are over the limit of {MAX_EVENTS:,} events")

@@ -71,7 +71,7 @@ def _amplitudes(values: Floats, rate_hz: float) -> list[float]:
     size = max(2, round(rate_hz))
     starts = np.unique(np.linspace(0, max(0, len(values) - size), _WINDOWS).astype(int))
     spreads = np.array([np.nanstd(values[at : at + size], axis=0, dtype=float) for at in starts])
-    return [_typical(channel) for channel in spreads.T]
+    return np.nanmedian(spreads, axis=0).tolist()
 
 
 def _typical(amplitudes: Floats) -> float:

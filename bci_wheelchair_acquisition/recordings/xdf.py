@@ -22,6 +22,7 @@ from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.recording import Event
 
 _EEG_TYPES = ("eeg", "exg")
+_POWERS_OF_TEN = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}  # as MNE-LSL writes units
 _RATE_TOLERANCE = 0.05
 
 logging.getLogger("pyxdf").addHandler(logging.NullHandler())  # or it prints to stderr
@@ -60,7 +61,7 @@ def read_xdf(path: Path, options: ReadOptions, warn: Warn) -> Draft:
         np.ascontiguousarray(series if len(picks) == len(labels) else series[:, picks], np.float32),
         [labels[i] for i in picks],
         rate_hz,
-        [units.microvolts_per(unit_names[i]) for i in picks],
+        [units.microvolts_per(_POWERS_OF_TEN.get(unit_names[i], unit_names[i])) for i in picks],
         events,
         breaks=clocks.find_breaks(times_s),
     )

@@ -1,22 +1,28 @@
 """The flags of every command that reads recordings."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from bci_wheelchair_acquisition.recordings.options import MICROVOLTS_PER, ReadOptions
+from bci_wheelchair_acquisition.recordings import read_recording
+from bci_wheelchair_acquisition.recordings.options import MAX_EVENT_S, MICROVOLTS_PER, ReadOptions
 from bci_wheelchair_bringup.cli import options, output
-
-if TYPE_CHECKING:
-    from bci_wheelchair_interfaces.recording import Recording
+from bci_wheelchair_interfaces.eeg import MAX_RATE_HZ
+from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.recording import Recording
 
 
 def add_recording_options(parser: argparse.ArgumentParser) -> None:
     """Add `--rate` and the other flags that say what a file does not."""
     defaults = ReadOptions()
     add = parser.add_argument_group("reading recordings").add_argument
-    add("--rate", type=float, default=0.0, metavar="HZ", help="for a file that gives no rate")
+    add(
+        "--rate",
+        type=_up_to(MAX_RATE_HZ),
+        default=0.0,
+        metavar="HZ",
+        help="for a file that gives no rate",
+    )
     add(
         "--unit",
         type=lambda text: text.replace("µ", "u").replace("μ", "u"),
@@ -45,7 +51,7 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--event-duration",
-        type=float,
+        type=_up_to(MAX_EVENT_S),
         default=defaults.event_duration_s,
         metavar="SECONDS",
         help="for events that have no duration (default: %(default)g)",
@@ -65,8 +71,19 @@ def read_options(args: argparse.Namespace) -> ReadOptions:
     )
 
 
-def load_recordings(paths: Sequence[Path], args: argparse.Namespace) -> list["Recording"]:
+def load_recordings(paths: Sequence[Path], args: argparse.Namespace) -> list[Recording]:
     """Read recordings as the flags say, and print the reader's warnings."""
-    from bci_wheelchair_acquisition.recordings import read_recording
-
+    if args.events and len(paths) > 1:
+        raise InputError(
+            "--events is for one recording: put each one's events beside it, as NAME_events.tsv"
+        )
     return [read_recording(Path(path), read_options(args), warn=output.warn) for path in paths]
+
+
+def _up_to(highest: float) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not 0 < (value := float(text)) <= highest:
+            raise argparse.ArgumentTypeError(f"it must be above 0 and at most {highest:g}")
+        return value
+
+    return number

@@ -11,9 +11,13 @@ from bci_wheelchair_acquisition.recordings import clocks, electrodes, units
 from bci_wheelchair_acquisition.recordings.draft import Warn, no_usable_eeg, some_of
 from bci_wheelchair_acquisition.recordings.options import ReadOptions
 from bci_wheelchair_acquisition.recordings.text.layout import Layout
-from bci_wheelchair_acquisition.thinkgear import ATTENTION_RATE_HZ, RAW_CHANNEL, RAW_RATE_HZ, UV_PER_COUNT
+from bci_wheelchair_acquisition.thinkgear import (
+    ATTENTION_RATE_HZ,
+    RAW_CHANNEL,
+    RAW_RATE_HZ,
+    UV_PER_COUNT,
+)
 from bci_wheelchair_interfaces.eeg import ATTENTION_CHANNEL
-from bci_wheelchair_interfaces.errors import import_optional
 
 CYTON_SITES = (
     *("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2"),
@@ -97,14 +101,18 @@ def _brainflow(layout: Layout) -> Columns | None:
     if 1 not in ticks[1:]:
         return None
     time = ticks.index(1, 1)
-    library = import_optional("brainflow.board_shim", "pip install brainflow")
-    library.BoardShim.disable_board_logger()
+    from bci_wheelchair_acquisition.sources.brainflow import load_brainflow
+
+    library = load_brainflow()
     boards = []
     for board_id in sorted(map(int, library.BoardIds), key=lambda number: (number < 0, number)):
         with contextlib.suppress(library.BrainFlowError):
             board = library.BoardShim.get_board_descr(board_id)
             # Files from before BrainFlow had markers end one column sooner.
-            fits = board.get("num_rows") in (layout.width, layout.width + (time == layout.width - 1))
+            fits = board.get("num_rows") in (
+                layout.width,
+                layout.width + (time == layout.width - 1),
+            )
             if fits and board.get("timestamp_channel") == time and board.get("eeg_channels"):
                 boards.append(board)
     if not boards:
@@ -133,7 +141,8 @@ def _unnamed(layout: Layout, warn: Warn) -> Columns:
     steps = np.diff(sample[:, 0])
     if len(signals) > 1 and len(steps) >= 10 and time != 0:
         steady = steps[0] > 0 and np.all(np.abs(steps - np.mean(steps)) < np.mean(steps) / 2)
-        if steady or np.all((steps == 1) | (sample[1:, 0] == 0)) and np.any(steps):
+        wrapping = np.all((steps == 1) | (sample[1:, 0] == 0)) and np.mean(steps == 1) > 0.5
+        if steady or wrapping:
             warn("it has no header; its first column only rises, so it is not taken for EEG")
             signals = [i for i in signals if i != 0]
             time = 0 if time is None and steady else time
@@ -159,7 +168,11 @@ def _named(layout: Layout, options: ReadOptions, warn: Warn) -> Columns:
         columns.notes = names.index("Elements")
 
     others = {*times, *counters, *markers, columns.notes}
-    free = [i for i in range(len(names)) if i not in others and _holds_numbers(layout, i)]
+    free = [
+        i
+        for i, name in enumerate(names)  # an electrode may be empty at first
+        if i not in others and (_holds_numbers(layout, i) or _is_electrode(name))
+    ]
     attention = [i for i in free if names[i].lower() in (ATTENTION_CHANNEL, "attention_esense")]
     if attention and not any(electrodes.is_scalp_site(names[i]) for i in free):
         columns.poor_signal = next(iter(find(_POOR_SIGNAL)), None)
@@ -187,13 +200,17 @@ def _names_and_units(layout: Layout) -> tuple[list[str], list[str]]:
     return names, unit_names
 
 
+def _is_electrode(name: str) -> bool:
+    return electrodes.is_scalp_site(name) or bool(_NUMBERED.fullmatch(name))
+
+
 def _holds_numbers(layout: Layout, column: int) -> bool:
     return column < layout.width and bool(np.isfinite(layout.sample[:, column]).any())
 
 
 def _pick_signals(names: list[str], free: list[int], options: ReadOptions, warn: Warn) -> list[int]:
     picks = [free[i] for i in electrodes.pick_electrodes([names[i] for i in free], options)]
-    known = {i for i in picks if electrodes.is_scalp_site(names[i]) or _NUMBERED.fullmatch(names[i])}
+    known = {i for i in picks if _is_electrode(names[i])}
     if known and (unknown := set(picks) - known - {*electrodes.renamed_by_user(names, options)}):
         listed = some_of([names[i] for i in sorted(unknown)])
         warn(f"not taken for EEG: {listed} (--channel-names OLD=NEW keeps a column)")
@@ -206,7 +223,7 @@ def _pick_signals(names: list[str], free: list[int], options: ReadOptions, warn:
 def _neurosky(
     columns: Columns, layout: Layout, attention: int, raw: list[int], options: ReadOptions
 ) -> Columns:
-    """A logger writes a row a second, or else a row for each raw sample."""
+    """Read a log that has a row a second, or else a row for each raw sample."""
     values = layout.sample[:, attention]
     # Attention changes once a second, so in rows of raw samples it hardly ever does.
     held = len(values) > 100 and np.count_nonzero(np.diff(values)) < len(values) / 100
@@ -221,9 +238,9 @@ def _neurosky(
 
 
 def _emotiv_rate(layout: Layout, counters: list[int]) -> float | None:
-    """An Emotiv headset's counter wraps once a second."""
+    """Return the rate of an Emotiv headset, whose counter wraps once a second."""
     for column in counters:
         if _holds_numbers(layout, column) and np.any(np.diff(layout.sample[:, column]) < 0):
-            highest = np.nanmax(layout.sample[:, column])
-            return {127: 128.0, 128: 128.0, 255: 256.0}.get(highest)
+            highest = float(np.nanmax(layout.sample[:, column]))
+            return {127.0: 128.0, 128.0: 128.0, 255.0: 256.0}.get(highest)
     return None

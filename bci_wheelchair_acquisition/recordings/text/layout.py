@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bci_wheelchair_acquisition.recordings import units
+from bci_wheelchair_acquisition.recordings import electrodes, units
 from bci_wheelchair_acquisition.recordings.draft import no_usable_eeg
 from bci_wheelchair_acquisition.recordings.text import cells
 from bci_wheelchair_interfaces.arrays import Floats
@@ -95,10 +95,9 @@ def _find_delimiter(lines: list[str], top_line: str) -> str:
         return ";"  # one column, with decimal commas
 
     def share(delimiter: str) -> float:
-        rows = [cells.split_cells(line, delimiter) for line in lines]
-        if sum(len(row) > 1 for row in rows) <= len(rows) / 2:
+        found = [cell for line in lines for cell in cells.split_cells(line, delimiter)]
+        if sum(delimiter in line.strip(" \n") for line in lines) <= len(lines) / 2 or not found:
             return 0.0
-        found = [cell for row in rows for cell in row]
         numbers = [
             cells.parse_number(cell, decimal_comma=True) is not None and not cell.endswith(",")
             for cell in found
@@ -139,7 +138,7 @@ def _find_header(above: list[str], delimiter: str, columns: int) -> tuple[list[s
     """Return the names and units in the nearest lines above the rows that are wide enough."""
     unit_row: list[str] = []
     for line in reversed(above):
-        if line.lstrip('" ').startswith("%") or not line.strip(f"{delimiter}\n\t -=_\""):
+        if line.lstrip('" ').startswith("%") or not line.strip(f'{delimiter}\n\t -=_"'):
             continue
         names = cells.split_header(line.lstrip("#"), delimiter)
         if delimiter == cells.SPACES and len(names) > columns:
@@ -147,9 +146,14 @@ def _find_header(above: list[str], delimiter: str, columns: int) -> tuple[list[s
         volts = [units.microvolts_per(name.strip("[]()")) is not None for name in names]
         if sum(volts) >= max(1, len(names) / 2) and not unit_row:
             unit_row = [name.strip("[]()") for name in names]
-        elif len(names) >= max(columns - 1, min(2, columns)):
+        elif len(names) >= max(columns - 1, min(2, columns)) or _names_electrodes(names):
             return [name.strip() for name in names], unit_row
     return [], unit_row
+
+
+def _names_electrodes(names: list[str]) -> bool:
+    sites = sum(electrodes.is_scalp_site(name) or name[:2].lower() == "ch" for name in names)
+    return len(names) > 1 and sites >= len(names) / 2
 
 
 def _counts_columns(rows: list[list[float | None]], width: int) -> bool:

@@ -127,7 +127,9 @@ class Rows:
         gap = [math.nan] * len(self._wanted)
         count = self.count
         for number, line in enumerate(block, self._line + 1):
-            if not line.strip(" \n\0\x1a") or (line.startswith(COMMENT_MARKS) and line[:4] != "#N/A"):
+            if not line.strip(" \n\0\x1a") or (
+                line.startswith(COMMENT_MARKS) and line[:4] != "#N/A"
+            ):
                 continue
             row = cells.split_cells(line, self._layout.delimiter)
             if not row:
@@ -163,7 +165,9 @@ class Rows:
             )
             values = [math.nan] * len(values)
         signals = [math.nan if value is None else value for value in values]
-        return signals + [self._parse_extra(i, row[i] if i < len(row) else "") for i in self._extras]
+        return signals + [
+            self._parse_extra(i, row[i] if i < len(row) else "") for i in self._extras
+        ]
 
     def _parse_extra(self, column: int, text: str) -> float:
         value = cells.parse_number(text, decimal_comma=self._layout.decimal_comma)
