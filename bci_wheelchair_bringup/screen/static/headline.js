@@ -1,0 +1,75 @@
+// The sentence at the top of both views, with a calibration's progress and choices.
+
+import { $, html, redraw, setIcon, setText, show } from "./dom.js";
+import { askConsent } from "./lights.js";
+import { post } from "./link.js";
+import { complain } from "./stop.js";
+
+const STATE_ICONS = { stopped: "still", cruising: "forward", turning: "turning", hand: "forward" };
+const STAGE_ICONS = { training: "turning", done: "ok" };
+const NO_WORD = {
+  level: "stale",
+  icon: "stale",
+  title: "No word from the chair",
+  text: "Its control program is starting, or has stopped.",
+};
+
+function ofChair(chair) {
+  const troubled = chair.level !== "ok" || chair.needs_command === "true";
+  const latched = chair.reason === "emergency_stop";
+  return {
+    level: chair.level === "ok" && troubled ? "warn" : chair.level,
+    icon: latched ? "stop" : troubled ? "warn" : STATE_ICONS[chair.state],
+    title: chair.message,
+    text: chair.remedy ?? "",
+  };
+}
+
+function ofGuide({ stage, verdict, title, text, cue }) {
+  if (verdict) {
+    const level = verdict === "ready" ? "ok" : "warn";
+    return { level, icon: level, title, text };
+  }
+  return { level: "ok", icon: cue || (STAGE_ICONS[stage] ?? "still"), title, text };
+}
+
+function headline({ guide, chair }) {
+  if (!guide) return chair ? ofChair(chair) : NO_WORD;
+  if (guide.stage !== "practice" || !chair || guide.needs_consent) return ofGuide(guide);
+  // In practice the coach speaks, unless something holds the chair back.
+  if (chair.level === "ok") return { ...ofGuide(guide), text: `${chair.message}. ${guide.text}` };
+  return ofChair(chair);
+}
+
+function choiceButtons({ choices, needsConsent }) {
+  const buttons = Object.entries(choices).map(([name, label]) => {
+    const button = html("button", {}, label);
+    button.onclick = () => post("choice", { name }).catch(complain);
+    return button;
+  });
+  if (needsConsent) {
+    buttons.unshift(html("button", {}, "Read the warning…"));
+    buttons[0].onclick = askConsent;
+  }
+  if (needsConsent || !("pause" in choices)) buttons[0]?.classList.add("primary");
+  return buttons;
+}
+
+export function showHeadline(state) {
+  const { level, icon, title, text } = headline(state);
+  $("headline").dataset.level = level;
+  setIcon($("headline-icon"), icon);
+  setText($("headline-title"), title);
+  setText($("headline-text"), text);
+
+  const { stage, choices = {}, needs_consent: needsConsent, progress, detail } = state.guide ?? {};
+  redraw($("choices"), { choices, needsConsent }, choiceButtons);
+  show($("stages"), stage);
+  for (const item of $("stages").children) {
+    item.ariaCurrent = item.dataset.stage === stage ? "step" : null;
+  }
+  show($("tally"), detail || progress != null);
+  show($("progress"), progress != null);
+  $("progress").value = progress ?? 0;
+  setText($("detail"), detail ?? "");
+}

@@ -1,0 +1,93 @@
+// Puts the page together. While the connection is in doubt, no value is shown at all.
+
+import { showCarer } from "./carer.js";
+import { $, setIcon, setText, show } from "./dom.js";
+import { showHeadline } from "./headline.js";
+import { darken, displayReport, showLights, startLights } from "./lights.js";
+import { connect, setToken } from "./link.js";
+import { followPath, setFloor } from "./map.js";
+import { showRider } from "./rider.js";
+import { soundAlarm, startSound, tone } from "./sound.js";
+import { showStop, startStop } from "./stop.js";
+import { forgetTraces } from "./traces.js";
+
+const VIEWS = { rider: showRider, carer: showCarer };
+const ORIGINS = { synthetic: "Synthetic EEG: not from a person", replay: "Replayed EEG: not live" };
+const TROUBLES = {
+  lost: {
+    level: "error",
+    title: "Connection lost",
+    text: "The chair may still be moving. If STOP is not confirmed, use the hardware stop.",
+  },
+  token: {
+    level: "warn",
+    title: "This page needs its token",
+    text: "Open the whole address that the terminal shows, or enter the token. STOP works without.",
+  },
+  full: {
+    level: "warn",
+    title: "Too many pages are open",
+    text: "Close one of them. STOP works all the same.",
+  },
+};
+
+let view = new URLSearchParams(location.search).get("view") === "carer" ? "carer" : "rider";
+let lastGuide = null;
+
+function chooseView(chosen) {
+  view = document.body.dataset.view = chosen;
+  for (const name of Object.keys(VIEWS)) {
+    show($(name), name === view);
+    $(`show-${name}`).ariaPressed = name === view;
+  }
+  forgetTraces();
+  history.replaceState(null, "", `?view=${view}${location.hash}`);
+}
+
+function onState(state) {
+  show($("offline"), false);
+  show($("live"), true);
+  setText($("origin"), ORIGINS[state.origin] ?? "");
+  show($("origin"), state.origin in ORIGINS);
+  show($("unvalidated"), state.unvalidated);
+  showStop(state, view);
+  showHeadline(state);
+  followPath(state.pose);
+  VIEWS[view](state);
+  showLights(state, view);
+  if (state.chair?.alarm === "true") soundAlarm();
+  if (state.guide?.cue && state.guide.cue !== lastGuide?.cue) tone(523);
+  lastGuide = state.guide;
+}
+
+function onTrouble(cause) {
+  const isOver = cause === "lost" && lastGuide?.stage === "done";
+  const { level = "ok", title, text } = isOver ? lastGuide : TROUBLES[cause];
+  if (!$("live").hidden && !isOver) tone(262, 0.6, 0.4);
+  show($("live"), false);
+  show($("offline"), true);
+  show($("token-form"), cause === "token");
+  $("offline").dataset.level = level;
+  setIcon($("offline-icon"), isOver ? "ok" : "warn");
+  setText($("offline-title"), title);
+  setText($("offline-text"), text);
+  showLights(null, view);
+  showStop(null, view);
+  forgetTraces();
+}
+
+startStop(darken);
+startSound();
+startLights();
+for (const name of Object.keys(VIEWS)) $(`show-${name}`).onclick = () => chooseView(name);
+$("token-form").onsubmit = (event) => {
+  event.preventDefault();
+  setToken($("token").value.trim());
+};
+chooseView(view);
+connect({
+  request: () => ({ eeg: view === "carer", display: displayReport() }),
+  onFloor: setFloor,
+  onState,
+  onTrouble,
+});
