@@ -30,7 +30,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_frequencies(parser)
     parser.add_argument("--method", metavar="NAME", help="another method than the default")
     parser.add_argument(
-        "--table", type=Path, metavar="FILE", help="for qoo: a spreadsheet with a row per recording"
+        "--table",
+        type=Path,
+        metavar="FILE",
+        help="for qoo and fatigue: a spreadsheet with a row per recording",
     )
     options.add_settings(parser, "false_per_min=0.1")
     options.add_json(parser)
@@ -41,6 +44,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "      --frequencies left=13,right=17,forward=21 -o rider.model",
         "ssvep --method cca --channels O1,Oz,O2 --frequencies left=13,right=17 -o anyone.model",
         "motor-imagery run*.edf --labels left_hand=left,right_hand=right,rest=rest -o rider.model",
+        "fatigue alert_minute.edf -o fatigue.model",
+        "qoo run1 run2 run3 --table runs.csv -o qoo.model",
     )
 
 
@@ -67,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
         output.say_json(_as_json(model, args.output))
     else:
         _report(model, args.output)
-    if not model.validation.passed:
+    if _failed(model):
         output.warn(f"the model failed validation, and is marked so: {model.validation.summary}")
     if model.warning:
         output.warn(model.warning)
@@ -104,6 +109,11 @@ def _refuse_repeats(paths: Sequence[Path]) -> None:
         seen.add(real)
 
 
+def _failed(model: "Model") -> bool:
+    """Tell a model that failed its test from a heuristic, which had nothing to be tested on."""
+    return not model.validation.passed and not model.validation.scores.get("heuristic")
+
+
 def _as_json(model: "Model", path: Path) -> dict[str, Any]:
     validation = model.validation
     return {
@@ -125,8 +135,8 @@ def _as_json(model: "Model", path: Path) -> dict[str, Any]:
 def _report(model: "Model", path: Path) -> None:
     output.say(f"Wrote {path}: {model.paradigm} by {model.method}")
     output.say(f"Channels: {', '.join(model.channels)} at {model.rate_hz:g} Hz")
-    verdict = "passed" if model.validation.passed else "FAILED"
-    output.say(f"Validation {verdict}: {model.validation.summary}")
+    verdict = "Validation passed" if model.validation.passed else "Not validated"
+    output.say(f"{'Validation FAILED' if _failed(model) else verdict}: {model.validation.summary}")
     scores = _single_values(model.validation.scores)
     for name, text in scores.items():
         output.say(f"  {name:<{max(map(len, scores))}}  {text}")
@@ -139,5 +149,5 @@ def _single_values(scores: Mapping[str, Any]) -> dict[str, str]:
     return {
         name.replace("_", " "): f"{value:.3g}" if isinstance(value, float) else str(value)
         for name, value in scores.items()
-        if isinstance(value, int | float | str)
+        if isinstance(value, int | float | str) and name != "heuristic"
     }

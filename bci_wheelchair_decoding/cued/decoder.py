@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bci_wheelchair_decoding.cued.evidence import Accumulator
-from bci_wheelchair_decoding.cued.heads import Heads
+from bci_wheelchair_decoding.cued.evidence import CONFIRMING_STEPS, Accumulator
+from bci_wheelchair_decoding.cued.heads import Heads, WindowClassifier
 from bci_wheelchair_decoding.cued.parts import Recipe, SettingsT, Setup
 from bci_wheelchair_decoding.method import STEP_S, Decision, Decoder
 from bci_wheelchair_interfaces.arrays import Floats
@@ -17,32 +17,41 @@ class CuedDecoder(Decoder):
         self._heads = Heads(recipe, setup)
         self._accumulator = Accumulator(setup.classes, setup.settings)
         self._classes = len(setup.classes)
+        self._last_second = self._heads.at(CONFIRMING_STEPS * STEP_S)
         self._steps_taken = 0
         self._steps_varied = 0
         self._reaches: list[int] = []
         self.request_window(setup.settings.window_s)
 
     def request_window(self, window_s: float) -> None:
-        self._heads.choose(window_s)
-        self.window_s = round(self._heads.steps * STEP_S, 6)
+        self._window = self._heads.at(window_s)
+        self.window_s = round(self._window.steps * STEP_S, 6)
 
     def step(self, block_uv: Floats) -> Decision:
+        window = self._window
         self._stream.push(block_uv)
         self._steps_taken += 1
-        self._steps_varied = 0 if (block_uv == block_uv[0]).all() else self._steps_varied + 1
-        scores = self._classify() if self._steps_varied >= self._heads.steps else None
-        command, evidence = self._accumulator.step(scores, self._heads.threshold)
+        flat = len(block_uv) > 1 and (block_uv == block_uv[0]).all()
+        self._steps_varied = 0 if flat else self._steps_varied + 1
+        command, evidence = self._accumulator.step(
+            self._classify(window),
+            window.threshold,
+            window.steps,
+            lambda: self._classify(self._last_second),
+        )
         # The window may have changed while the evidence was gathered.
-        self._reaches = [self._heads.steps, *(reach + 1 for reach in self._reaches)]
+        self._reaches = [window.steps, *(reach + 1 for reach in self._reaches)]
         del self._reaches[self._accumulator.hold_steps :]
         span_s = max(self._reaches) * STEP_S + self._stream.memory_s
         return Decision(command, evidence, min(span_s, self._steps_taken * STEP_S))
 
-    def _classify(self) -> Floats | None:
-        """Return the class scores, or None for a window that no classifier could make sense of."""
+    def _classify(self, window: WindowClassifier) -> Floats | None:
+        """Return the class scores; None for a window that is not full, flat or senseless."""
+        if self._steps_varied < window.steps:
+            return None
         try:
             with np.errstate(all="ignore"):
-                scores = self._heads.scores(self._stream.describe(self._heads.steps)[None])[0]
+                scores = window.scores(self._stream.describe(window.steps)[None])[0]
         except np.linalg.LinAlgError:
             return None
         if len(scores) != self._classes:

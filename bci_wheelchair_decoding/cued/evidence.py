@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -11,50 +11,88 @@ from bci_wheelchair_decoding.cued.settings import CuedSettings
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.commands import REST, Command
 
+CONFIRMING_STEPS = steps_in(1.0)
 
-def log_odds(scores: Floats) -> Floats:
-    """Return each class's log-odds against all the others, along the last axis."""
-    count = scores.shape[-1]
-    others = np.where(np.eye(count, dtype=bool), -np.inf, scores[..., None, :])
-    return scores - np.logaddexp.reduce(others, axis=-1)
+_ALMOST = 0.999
+
+
+def command_levels(scores: Floats, classes: Sequence[str]) -> Floats:
+    """Return each command's log-odds against rest, or without one against its rivals.
+
+    Shapes are (..., classes) and (..., commands).
+    """
+    if classes[0] == REST:
+        return scores[..., 1:] - scores[..., :1]
+    rivals = np.where(np.eye(len(classes), dtype=bool), -np.inf, scores[..., None, :])
+    return scores - np.logaddexp.reduce(rivals, axis=-1)
 
 
 class Accumulator:
-    """Issues a command once its log-odds, averaged over `hold_s`, pass a threshold.
+    """Issues a command once, averaged over `hold_s`, it is clear of both rest and its rivals.
 
     Nothing older than `hold_s` counts, so the EEG behind a command has a known age.
     """
 
     def __init__(self, classes: Sequence[str], settings: CuedSettings) -> None:
-        self._commands = {i: Command(name) for i, name in enumerate(classes) if name != REST}
         self.hold_steps = steps_in(settings.hold_s)
-        self._refractory_steps = steps_in(settings.refractory_s)
+        self._classes = classes
+        self._commands = [Command(name) for name in classes if name != REST]
+        self._settings = settings
         self._recent: deque[Floats] = deque(maxlen=self.hold_steps)
         self._last_command: Command | None = None
-        self._waiting_steps = 0
+        self._steps_since = 0
 
     def step(
-        self, scores: Floats | None, threshold: float
+        self,
+        scores: Floats | None,
+        threshold: float,
+        window_steps: int,
+        last_second: Callable[[], Floats | None],
     ) -> tuple[Command | None, dict[Command, float]]:
-        """Take a step's class scores, if any; return the command, and the evidence for each."""
-        self._waiting_steps -= 1
+        """Take a step's class scores, if any; return the command, and the evidence for each.
+
+        `last_second` gives the scores of that shorter window. It is asked only before a command.
+        """
+        self._steps_since += 1
         if scores is None:
             self._recent.clear()
             return None, {}
-        self._recent.append(log_odds(scores))
+        self._recent.append(scores)
         if len(self._recent) < self.hold_steps:
             return None, {}
-        levels = (np.add.reduce(self._recent) / self.hold_steps).tolist()
-        evidence = {c: _nearness(levels[i], threshold) for i, c in self._commands.items()}
-        best = max(self._commands, key=levels.__getitem__)
-        command = self._commands[best]
-        resting = self._waiting_steps > 0 and command is self._last_command
-        if resting or not levels[best] >= threshold:
+        evidence = self._evidence(np.add.reduce(self._recent) / self.hold_steps, threshold)
+        command = max(evidence, key=evidence.__getitem__)
+        # A repeat waits for a whole new window, so that one effort cannot count twice.
+        pause_steps = max(steps_in(self._settings.refractory_s), window_steps)
+        if evidence[command] < 1 or (
+            command is self._last_command and self._steps_since < pause_steps
+        ):
             return None, evidence
-        self._last_command, self._waiting_steps = command, self._refractory_steps
+        confirming = self._settings.confirm and window_steps > CONFIRMING_STEPS
+        if confirming and not self._confirms(last_second(), command):
+            return None, evidence
+        self._last_command, self._steps_since = command, 0
         return command, evidence
 
+    def _evidence(self, scores: Floats, threshold: float) -> dict[Command, float]:
+        """Return how near each command is to the farther of its two bars."""
+        levels = command_levels(scores, self._classes).tolist()
+        own = scores[-len(self._commands) :].tolist()
+        odds = [math.exp(score - max(own)) for score in own]
+        needed, needed_odds = _probability(threshold), self._settings.certainty * sum(odds)
+        return {
+            command: 1.0
+            if level >= threshold and share >= needed_odds
+            else min(_ALMOST, _probability(level) / needed, share / needed_odds)
+            for command, level, share in zip(self._commands, levels, odds, strict=True)
+        }
 
-def _nearness(level: float, threshold: float) -> float:
-    """Return a command's probability as a share of the probability that it needs."""
-    return min(1.0, (1 + math.tanh(level / 2)) / (1 + math.tanh(threshold / 2)))
+    def _confirms(self, scores: Floats | None, command: Command) -> bool:
+        if scores is None:
+            return False
+        best = int(scores[-len(self._commands) :].argmax())
+        return self._commands[best] is command
+
+
+def _probability(log_odds: float) -> float:
+    return (1 + math.tanh(log_odds / 2)) / 2

@@ -1,15 +1,15 @@
 """A model's classifiers: one for each of a few window lengths, blended for those between."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bci_wheelchair_decoding.classifiers import Stored, prefixed
-from bci_wheelchair_decoding.cued.parts import MAX_WINDOW_STEPS, Recipe, Setup, steps_in
+from bci_wheelchair_decoding.cued.parts import MAX_WINDOW_STEPS, Head, Recipe, Setup, steps_in
 from bci_wheelchair_decoding.cued.settings import LONGEST_WINDOW_S, CuedSettings
 from bci_wheelchair_decoding.model import Arrays
-from bci_wheelchair_interfaces.arrays import Floats
 
 _STANDARD_WINDOWS_S = (1.0, 2.0, LONGEST_WINDOW_S)
 
@@ -22,6 +22,14 @@ class FittedHead(NamedTuple):
     sharpness: float
     """The factor that turns the classifier's scores into calibrated log-odds."""
     threshold: float
+
+
+class WindowClassifier(NamedTuple):
+    """What a decoder needs for windows of one length."""
+
+    steps: int
+    threshold: float
+    scores: Head
 
 
 def trained_steps(settings: CuedSettings) -> list[int]:
@@ -53,19 +61,18 @@ class Heads:
         self._heads = [
             recipe.open_head(setup, _under(_prefix(steps), setup.arrays)) for steps in self._steps
         ]
-        self.choose(setup.settings.window_s)
 
-    def choose(self, window_s: float) -> None:
-        """Use the nearest window that there are classifiers for."""
-        self.steps = int(np.clip(steps_in(window_s), self._steps[0], self._steps[-1]))
-        shares = [np.interp(self.steps, self._steps, one) for one in np.eye(len(self._steps))]
-        self.threshold = float(np.dot(shares, self._thresholds))
+    def at(self, window_s: float) -> WindowClassifier:
+        """Return the classifier for the nearest window within that range."""
+        steps = int(np.clip(steps_in(window_s), self._steps[0], self._steps[-1]))
+        shares = [np.interp(steps, self._steps, one) for one in np.eye(len(self._steps))]
         weights = (shares * self._sharpness).tolist()
-        self._blend = [(head, w) for head, w in zip(self._heads, weights, strict=True) if w > 0]
-
-    def scores(self, descriptions: Floats) -> Floats:
-        """Return log-odds, (windows, classes), for windows of the chosen length."""
-        return np.add.reduce([weight * head(descriptions) for head, weight in self._blend])
+        blend = [(head, w) for head, w in zip(self._heads, weights, strict=True) if w > 0]
+        return WindowClassifier(
+            steps,
+            float(np.dot(shares, self._thresholds)),
+            lambda rows: functools.reduce(np.add, [weight * head(rows) for head, weight in blend]),
+        )
 
 
 def _prefix(steps: int) -> str:

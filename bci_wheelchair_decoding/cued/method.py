@@ -9,10 +9,10 @@ import numpy as np
 from bci_wheelchair_decoding.classifiers import softmax
 from bci_wheelchair_decoding.cued.decoder import CuedDecoder
 from bci_wheelchair_decoding.cued.heads import FittedHead, Heads, store_heads, trained_steps
-from bci_wheelchair_decoding.cued.parts import Recipe, SettingsT, Setup, steps_in
+from bci_wheelchair_decoding.cued.parts import Recipe, SettingsT, Setup
 from bci_wheelchair_decoding.cued.session import Session
 from bci_wheelchair_decoding.cued.settings import CuedSettings
-from bci_wheelchair_decoding.cued.training import fit_window, validate
+from bci_wheelchair_decoding.cued.training import cross_fit
 from bci_wheelchair_decoding.cued.trials import (
     Cue,
     find_cues,
@@ -21,6 +21,7 @@ from bci_wheelchair_decoding.cued.trials import (
     refuse_shared_trials,
     require_events,
 )
+from bci_wheelchair_decoding.cued.validation import TestedHead, validate
 from bci_wheelchair_decoding.cued.windows import (
     clean_stretches,
     describe_windows,
@@ -74,16 +75,14 @@ class CuedMethod(Method[Decoder], Recipe[SettingsT]):
         seen = refuse_shared_trials(recordings, cues, setup.channels[0])
         session = Session(setup, blocks, cues)
         lengths = trained_steps(setup.settings)
-        session.require_trials(lengths[-1])
+        session.require_trials(ordered_classes(request.labels.values()), lengths[-1])
         signals = [stretch for own in blocks for stretch in clean_stretches(own)]
         setup = dataclasses.replace(setup, arrays=self.prepare(setup, signals))
-        heads = []
+        tested = {}
         for done, steps in enumerate(lengths, 1):
             request.progress(done / (len(lengths) + 1))
-            head, held_out = fit_window(self, setup, session, steps)
-            heads.append(head)
-            if steps == steps_in(setup.settings.window_s):
-                validation = validate(setup, session, head, held_out)
+            tested[steps] = self.fit_window(setup, session, steps)
+        heads, validation = [one.head for one in tested.values()], validate(setup, session, tested)
         request.progress(1.0)
         setup = dataclasses.replace(setup, arrays={**setup.arrays, "trials": np.array(seen, "i8")})
         return dataclasses.replace(
@@ -115,6 +114,10 @@ class CuedMethod(Method[Decoder], Recipe[SettingsT]):
         rate_hz = min(MAX_MODEL_RATE_HZ, *(recording.rate_hz for recording in recordings))
         settings = self._settings(request.settings)
         return Setup(channels, rate_hz, classes, settings, dict(request.frequencies_hz))
+
+    def fit_window(self, setup: Setup[SettingsT], session: Session, steps: int) -> TestedHead:
+        """Return the classifier for one window length, with its held-out scores."""
+        return cross_fit(self, setup, session, steps)
 
     def assemble(
         self, setup: Setup[SettingsT], heads: Sequence[FittedHead], validation: Validation
@@ -150,11 +153,10 @@ class CuedMethod(Method[Decoder], Recipe[SettingsT]):
     ) -> TrialProbabilities:
         """Classify each trial by the window that ends with it, which may be 1 s to 4 s long."""
         setup = self.setup_of(model)
-        heads = Heads(self, setup)
-        heads.choose(window_s)
+        window = Heads(self, setup).at(window_s)
         blocks = self._blocks(setup, recording, self.lowest_rate_hz(model))
         times_s = np.array([block.time_s for block in blocks])
-        whole = steps_unbroken(blocks, clean=False) >= heads.steps
+        whole = steps_unbroken(blocks, clean=False) >= window.steps
         ends = {
             cue: end
             for cue in find_cues(recording, labels)
@@ -163,9 +165,9 @@ class CuedMethod(Method[Decoder], Recipe[SettingsT]):
         if not ends:
             return TrialProbabilities([], setup.classes, np.empty((0, len(setup.classes))))
         wanted = np.isin(np.arange(len(blocks)), list(ends.values()))
-        descriptions = np.array(list(describe_windows(self, setup, blocks, wanted, heads.steps)))
+        descriptions = np.array(list(describe_windows(self, setup, blocks, wanted, window.steps)))
         rows = np.searchsorted(np.flatnonzero(wanted), list(ends.values()))
-        probabilities = softmax(heads.scores(descriptions))[rows]
+        probabilities = softmax(window.scores(descriptions))[rows]
         return TrialProbabilities(list(ends), setup.classes, probabilities)
 
     def was_trained_on(self, model: Model, recording: Recording, labels: Mapping[str, str]) -> bool:

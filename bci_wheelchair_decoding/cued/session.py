@@ -31,7 +31,6 @@ class Session:
         """Take the blocks and the cues of each recording."""
         self._blocks = blocks
         self._settings = setup.settings
-        self._classes = setup.classes
         self.starts = np.cumsum([0, *map(len, blocks)])
         """The first step of each recording, and last the number of steps."""
         self.times_s = np.array([block.time_s for own in blocks for block in own])
@@ -65,13 +64,13 @@ class Session:
             chosen.append(own[::-_EXAMPLE_STRIDE_STEPS][::-1])
         return chosen
 
-    def require_trials(self, steps: int) -> None:
+    def require_trials(self, classes: Sequence[str], steps: int) -> None:
         """Refuse to go on if a class has too few trials with a clean window of this length."""
         examples = self.example_steps(steps)
         given = Counter(cue.label for cue in self.cues)
         usable = Counter(c.label for c, own in zip(self.cues, examples, strict=True) if len(own))
         unexplained = f"their EEG is flat or missing, or they last under {MIN_TRIAL_S:g} s"
-        for label in self._classes:
+        for label in classes:
             if given[label] < MIN_TRIALS:
                 raise InputError(f"{label} has {given[label]} trials, and needs {MIN_TRIALS}")
             if usable[label] < MIN_TRIALS:

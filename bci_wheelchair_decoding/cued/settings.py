@@ -21,8 +21,16 @@ class CuedSettings(Settings):
         0.5, unit="s", low=0.1, high=3.0, doc="time over which evidence is accumulated"
     )
     refractory_s: float = setting(
-        3.0, unit="s", low=0.5, high=30.0, doc="pause before the same command can come again"
+        2.0,
+        unit="s",
+        low=0.5,
+        high=30.0,
+        doc="pause before the same command can come again; never shorter than the window",
     )
     false_per_min: float = setting(
-        0.2, unit="1/min", low=0.001, high=30.0, doc="false commands at rest that are tolerated"
+        0.1, unit="1/min", low=0.001, high=30.0, doc="false commands at rest that are tolerated"
     )
+    certainty: float = setting(
+        0.75, low=0.51, high=0.999, doc="probability that a command needs among the commands"
+    )
+    confirm: bool = setting(False, doc="require the last second alone to favour the same command")

@@ -7,5 +7,7 @@ METHODS: Registry[Method[Decoder]] = Registry(
     "SSVEP method",
     {
         "cca-riemann": "bci_wheelchair_decoding.ssvep.cca_riemann:METHOD",
+        "wpd-cca-svm": "bci_wheelchair_decoding.ssvep.wpd_cca_svm:METHOD",
+        "cca": "bci_wheelchair_decoding.ssvep.cca:METHOD",
     },
 )

@@ -16,7 +16,7 @@ from bci_wheelchair_interfaces.channels import canonical_name
 from bci_wheelchair_interfaces.commands import REST
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.recording import Recording
-from bci_wheelchair_interfaces.settings import Settings
+from bci_wheelchair_interfaces.settings import Settings, setting
 
 LOWEST_FLICKER_HZ = 4.0
 CLOSEST_FLICKERS_HZ = 0.2
@@ -24,6 +24,7 @@ USABLE_SHARE_OF_RATE = 0.42
 """Above this share of the rate, a headset's own filter or a resampler weakens the signal."""
 
 MAINS_HZ = (50.0, 60.0)
+OCCIPITAL = ("O1", "Oz", "O2")
 
 _MAINS_CLEARANCE_HZ = 0.75
 _VISUAL_CORTEX = re.compile(r"(o|po|i|oi|poo)(z|\d+h?)")
@@ -33,6 +34,11 @@ _BEHIND_THE_CROWN = re.compile(r"(o|po|i|oi|poo|p|ppo)(z|\d+h?)")
 @dataclass(frozen=True, kw_only=True)
 class FlickerSettings(CuedSettings):
     """The defaults that suit a response which comes and goes with the gaze."""
+
+    hold_s: float = setting(
+        0.4, unit="s", low=0.1, high=3.0, doc="time over which evidence is accumulated"
+    )
+    confirm: bool = setting(True, doc="require the last second alone to favour the same command")
 
 
 class FlickerMethod(CuedMethod[SettingsT]):

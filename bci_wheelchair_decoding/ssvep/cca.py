@@ -1,0 +1,126 @@
+"""CCA at each flicker's harmonics (Lin et al., IEEE TBME 2007), which needs no training."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from bci_wheelchair_decoding.cued.calibration import fit_threshold
+from bci_wheelchair_decoding.cued.heads import FittedHead, trained_steps
+from bci_wheelchair_decoding.cued.parts import Examples, Head, Setup, WindowStream
+from bci_wheelchair_decoding.cued.session import Session
+from bci_wheelchair_decoding.cued.training import apply_head
+from bci_wheelchair_decoding.cued.trials import ordered_classes
+from bci_wheelchair_decoding.cued.validation import TestedHead
+from bci_wheelchair_decoding.cued.windows import describe_windows
+from bci_wheelchair_decoding.feed import recording_blocks
+from bci_wheelchair_decoding.method import TrainingRequest
+from bci_wheelchair_decoding.model import Arrays, Model, Validation
+from bci_wheelchair_decoding.signal.cca import whitened_power
+from bci_wheelchair_decoding.signal.covariance import shrink
+from bci_wheelchair_decoding.signal.filters import FilterBank
+from bci_wheelchair_decoding.ssvep.flicker import (
+    OCCIPITAL,
+    FlickerMethod,
+    FlickerSettings,
+    flicker_frequencies,
+)
+from bci_wheelchair_decoding.ssvep.harmonics import Harmonics, HarmonicWindow, split_description
+from bci_wheelchair_interfaces.arrays import Floats
+from bci_wheelchair_interfaces.commands import REST
+from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.recording import Recording
+
+_HARMONICS = 2
+_SHRINKAGE = 1e-3
+_RESPONSE = 1.0  # the power expected of a response, in any direction, against noise of 1
+_RATE_HZ = 256.0
+_NOISE_S = 120.0
+
+_UNTESTED = Validation(
+    passed=False,
+    summary="it was not tested on this rider; give recordings and --labels to do so",
+    scores={"heuristic": True},
+)
+
+
+def _harmonics(setup: Setup[FlickerSettings]) -> Harmonics:
+    return Harmonics(flicker_frequencies(setup), setup.rate_hz, _HARMONICS)
+
+
+class _Stream(WindowStream):
+    def __init__(self, setup: Setup[FlickerSettings]) -> None:
+        harmonics = _harmonics(setup)
+        self._bank = FilterBank(harmonics.filters(harmonics.noise_half_widths_hz))
+        self._window = HarmonicWindow(harmonics)
+        self.memory_s = self._bank.memory_samples / setup.rate_hz
+
+    def push(self, block_uv: Floats) -> None:
+        self._window.push(self._bank.push(block_uv))
+
+    def describe(self, steps: int) -> Floats:
+        return self._window.describe(steps)
+
+
+class Cca(FlickerMethod[FlickerSettings]):
+    """Its threshold comes from simulated noise. Recordings, if there are any, only validate it."""
+
+    name = "cca"
+
+    def train(self, recordings: Sequence[Recording], request: TrainingRequest) -> Model:
+        if not request.frequencies_hz:
+            raise InputError("cca needs --frequencies, as in --frequencies left=13,right=17")
+        if request.labels:
+            return super().train(recordings, request)
+        montage = Recording(np.empty((0, 0)), request.channels or OCCIPITAL, _RATE_HZ)
+        setup = self.plan(recordings or [montage], request)
+        heads = [self._calibrated(setup, steps) for steps in trained_steps(setup.settings)]
+        return self.assemble(setup, heads, _UNTESTED)
+
+    def plan(
+        self, recordings: Sequence[Recording], request: TrainingRequest
+    ) -> Setup[FlickerSettings]:
+        classes = ordered_classes([REST, *(request.labels.values() or request.frequencies_hz)])
+        labels = {name: name for name in classes}
+        return super().plan(recordings, dataclasses.replace(request, labels=labels))
+
+    def fit_window(self, setup: Setup[FlickerSettings], session: Session, steps: int) -> TestedHead:
+        scores = np.full((len(session.times_s), len(setup.classes)), np.nan)
+        descriptions = session.describe(self, setup, steps)
+        scores[session.usable(steps)] = apply_head(self.open_head(setup, {}), descriptions)
+        return TestedHead(self._calibrated(setup, steps), scores, "everything")
+
+    def open_stream(self, setup: Setup[FlickerSettings]) -> WindowStream:
+        return _Stream(setup)
+
+    def fit(self, setup: Setup[FlickerSettings], examples: Examples) -> Arrays:  # noqa: ARG002
+        return {}
+
+    def open_head(self, setup: Setup[FlickerSettings], fitted: Arrays) -> Head:  # noqa: ARG002
+        harmonics, channels = _harmonics(setup), len(setup.channels)
+
+        def head(rows: Floats) -> Floats:
+            coefficients, covariances = split_description(rows, len(harmonics), channels)
+            powers, _ = whitened_power(coefficients, shrink(covariances, _SHRINKAGE))
+            ratios = powers * _RESPONSE / (1 + _RESPONSE) - channels * np.log1p(_RESPONSE)
+            return np.column_stack([np.zeros(len(rows)), ratios @ harmonics.membership])
+
+        return head
+
+    def _calibrated(self, setup: Setup[FlickerSettings], steps: int) -> FittedHead:
+        """Set the threshold on noise: CCA's scores are the same for any mixing of the channels."""
+        shape = round(_NOISE_S * setup.rate_hz), len(setup.channels)
+        noise = Recording(
+            np.random.default_rng(0).normal(size=shape), setup.channels, setup.rate_hz
+        )
+        blocks = list(recording_blocks(noise, setup.channels, setup.rate_hz))
+        windows = describe_windows(self, setup, blocks, np.arange(len(blocks)) >= steps, steps)
+        head = self.open_head(setup, {})
+        scores = np.concatenate([head(window[None]) for window in windows])
+        unwanted = np.ones(scores[:, 1:].shape, bool)
+        return FittedHead(
+            steps, {}, 1.0, fit_threshold(scores, unwanted, setup.classes, setup.settings)
+        )
+
+
+METHOD = Cca()
