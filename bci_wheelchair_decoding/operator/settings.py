@@ -17,5 +17,9 @@ class OperatorSettings(Settings):
         (), doc="electrodes for the fatigue score that has no model; empty picks them"
     )
     hold_s: float = setting(
-        10.0, unit="s", low=2.0, high=30.0, doc="how long a score outlasts its last clean EEG"
+        10.0,
+        unit="s",
+        low=2.0,
+        high=30.0,
+        doc="a score is withheld while under a fifth of this much recent EEG is clean",
     )

@@ -1,0 +1,69 @@
+"""Measures of one second of EEG. Windows have the shape (..., samples, channels)."""
+
+import functools
+
+import numpy as np
+
+from bci_wheelchair_interfaces.arrays import Floats
+
+BANDS_HZ = {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30)}
+FEATURES = 8
+
+_USABLE_SHARE_OF_RATE = 0.4  # above it, anti-aliasing filters differ from one amplifier to the next
+_AMPLITUDE_BINS = 16
+_TINY = 1e-30
+
+
+def spectrum(windows: Floats) -> Floats:
+    """Return the Hann periodogram of each second in µV²/Hz, so that row k is k Hz."""
+    taper, trends = _taper_and_trends(windows.shape[-2])
+    level = windows - trends @ (trends.T @ windows)
+    return np.abs(np.fft.rfft(taper * level, axis=-2)) ** 2
+
+
+def band_powers(windows: Floats) -> Floats:
+    """Return delta, theta, alpha and beta power in µV², shape (4, ..., channels)."""
+    density = spectrum(windows)
+    return np.stack([density[..., _rows(band, windows), :].sum(axis=-2) for band in BANDS_HZ])
+
+
+def slowing(windows: Floats) -> Floats:
+    """Return the logarithm of theta over beta, shape (..., channels).
+
+    Each band is averaged over its logarithms, so a narrow line such as an SSVEP counts for little.
+    """
+    logs = np.log(spectrum(windows) + _TINY)
+    theta, beta = (logs[..., _rows(band, windows), :].mean(axis=-2) for band in ("theta", "beta"))
+    return theta - beta
+
+
+def shannon_entropy(windows: Floats) -> Floats:
+    """Return the entropy of each window's histogram of amplitudes in nats, (..., channels)."""
+    low, high = windows.min(axis=-2, keepdims=True), windows.max(axis=-2, keepdims=True)
+    bins = np.minimum(
+        (windows - low) * _AMPLITUDE_BINS // (high - low + _TINY), _AMPLITUDE_BINS - 1
+    )
+    shares = np.stack([(bins == one).mean(axis=-2) for one in range(_AMPLITUDE_BINS)])
+    return -(shares * np.log(shares + _TINY)).sum(axis=0)
+
+
+def published_features(windows: Floats) -> Floats:
+    """Return Moussaoui and Latreche's features, shape (..., channels, `FEATURES`).
+
+    They are the logarithms of the four powers and of (θ+α)/β, (δ+θ)/(α+β) and θ/β, then entropy.
+    """
+    delta, theta, alpha, beta = powers = band_powers(windows) + _TINY
+    ratios = (theta + alpha) / beta, (delta + theta) / (alpha + beta), theta / beta
+    return np.stack([*np.log(powers), *np.log(ratios), shannon_entropy(windows)], axis=-1)
+
+
+def _rows(band: str, windows: Floats) -> slice:
+    low_hz, high_hz = BANDS_HZ[band]
+    return slice(low_hz, min(high_hz, int(_USABLE_SHARE_OF_RATE * windows.shape[-2])))
+
+
+@functools.lru_cache(maxsize=4)
+def _taper_and_trends(samples: int) -> tuple[Floats, Floats]:
+    taper = np.hanning(samples + 1)[:-1, None]
+    trends = np.stack([np.ones(samples), np.linspace(-1, 1, samples)], axis=1)
+    return taper * np.sqrt(2 / samples / (taper**2).sum()), trends / np.linalg.norm(trends, axis=0)
