@@ -103,7 +103,6 @@ class Epuck2Base(LinkedBase):
         self._sonars = geometry.sonars
         self._dialect = _Sercom() if settings.port else _Wifi()
         self._angles = WheelAngles(wrap=2**16)
-        self._measured_s = 0.0
         self._start_over()
 
     def _start_over(self) -> None:
@@ -151,8 +150,7 @@ class Epuck2Base(LinkedBase):
     def _reading(self, sensors: _Sensors, now_s: float) -> BaseReading:
         distances_m = [0.5 / math.sqrt(count) if count else math.inf for count in sensors.proximity]
         distances_m.append(sensors.tof_mm / 1000 or math.nan)  # 0 until it has ever measured
-        max_steps = MAX_STEPS_S * (now_s - self._measured_s + SILENCE_S)
-        self._measured_s = now_s
+        max_steps = MAX_STEPS_S * self._longest_travel_s(now_s)
         return BaseReading(
             self._angles.add(sensors.steps, RAD_PER_STEP, max_steps),
             {

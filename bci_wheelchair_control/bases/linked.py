@@ -77,6 +77,10 @@ class LinkedBase(Base):
         finally:
             self._drop()
 
+    def _longest_travel_s(self, now_s: float) -> float:
+        """Return the most time that can lie between the last report and one that arrives now."""
+        return now_s - self._heard_s + SILENCE_S
+
     def _listen(self, link: Link, now_s: float) -> BaseReading | None:
         reading = self._receive(link.read(), now_s)
         if reading is not None:

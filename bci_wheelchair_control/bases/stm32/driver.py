@@ -53,6 +53,8 @@ class Stm32Base(LinkedBase):
         check_sonars(geometry, settings.sonars, "the motor board (stm32.sonars)")
         self._settings = settings
         self._sonars = geometry.sonars
+        top_rad_s = geometry.body.max_wheel_speed_m_s / geometry.body.wheel_radius_m
+        self._fastest_rad_s = 2 * top_rad_s  # even when pushed; a count beyond it is an error
         self._angles = WheelAngles(wrap=2**32)
         self._parser = protocol.Parser()
         self._start_session()
@@ -70,7 +72,7 @@ class Stm32Base(LinkedBase):
         self._start_session()
         return SerialLink(self._settings.port, self._settings.baud)
 
-    def _receive(self, data: bytes, now_s: float) -> BaseReading | None:  # noqa: ARG002
+    def _receive(self, data: bytes, now_s: float) -> BaseReading | None:
         before, fault = self._state, ""
         for message in self._parser.feed(data):
             if isinstance(message, Welcome):
@@ -89,8 +91,10 @@ class Stm32Base(LinkedBase):
         state = self._state
         if self._welcome is None or state is None or state is before:
             return None
+        rad_per_count = math.tau / self._welcome.counts_per_turn
+        max_counts = self._fastest_rad_s * self._longest_travel_s(now_s) / rad_per_count
         return BaseReading(
-            self._angles.add(state.counts, math.tau / self._welcome.counts_per_turn),
+            self._angles.add(state.counts, rad_per_count, max_counts),
             self._new_ranges(state, before or state),
             battery_v=state.battery_mv / 1000,
             fault=fault,

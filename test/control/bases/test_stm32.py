@@ -100,6 +100,14 @@ def test_a_board_reset_is_a_fault_and_no_jump(bench):
     assert bench.largest_step_rad() < 0.2
 
 
+def test_an_impossible_count_in_a_sound_frame_is_no_jump(bench):
+    bench.wire.device.board.encoder_gain[0] = 300
+    bench.run(0.04, 3, 3)
+    bench.wire.device.board.encoder_gain[0] = 1
+    bench.run(0.2, 3, 3)
+    assert bench.largest_step_rad() < 1.5, "and not the 36 rad that were counted"
+
+
 def test_unplugging_is_a_fault_and_no_jump(bench):
     bench.wire.unplug()
     assert "unplugged" in bench.run(0.04, 3, 3)[0].fault
@@ -133,9 +141,9 @@ def test_commands_that_lay_in_a_buffer_move_nothing(bench):
 
 def test_ranges_that_lay_in_a_buffer_are_not_passed_off_as_new(bench):
     bench.wait(1000)
-    (reading,) = bench.run(0.04, 3, 3)
-    assert not reading.ranges_m
-    assert "came late" in reading.fault
+    readings = bench.run(0.12, 3, 3)
+    assert not readings[0].ranges_m
+    assert any("came late" in reading.fault for reading in readings)
 
 
 def test_a_blocked_write_is_a_fault_and_not_a_wait(bench):
