@@ -26,9 +26,9 @@ void board_init(void) {
         simulated.encoder_gain[i] = 1;
         encoders[i] = 0;
     }
-    simulated.echo_us[0] = 17493; /* 3 m */
-    simulated.echo_us[1] = 38000; /* nothing in range */
-    simulated.echo_us[2] = 20409; /* 3.5 m */
+    for (int i = 0; i < SONARS; i++) {
+        simulated.echo_us[i] = 38000; /* nothing in range */
+    }
 }
 
 static void turn_wheel(int i) {
