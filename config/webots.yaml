@@ -1,0 +1,4 @@
+# The extern robot of a running Webots: worlds/webots/wheelchair.wbt, unless a geometry is given.
+base:
+  ros__parameters:
+    base: webots
