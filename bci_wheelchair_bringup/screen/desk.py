@@ -88,7 +88,7 @@ class Desk:
             "latched": self._is_latched(now_s),
             "targets": list(map(dataclasses.asdict, self._targets)),
             "lights": {
-                "mode": self.lights.mode,
+                "in_use": self.lights.mode == "leds" or self.lights.is_in_view(now_s),
                 "consent": self.lights.consent,
                 "offers": offers if any(target.hz for target in self._targets) else [],
                 "wanted": step.lit if step else self._step is None,

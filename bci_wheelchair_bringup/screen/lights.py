@@ -43,11 +43,15 @@ class Lights:
             self._frames += int(counts[1])
             self._dropped += int(counts[2])
 
+    def is_in_view(self, now_s: float) -> bool:
+        """Return whether the page that has consent is showing its targets."""
+        return now_s - self._seen_s < UNSEEN_AFTER_S
+
     def values(self, now_s: float) -> dict[str, str]:
         """Return the node's status values, from which `calibrate` learns of the display."""
         return {
             "lights": self.mode,
-            "targets_in_view": str(now_s - self._seen_s < UNSEEN_AFTER_S).lower(),
+            "targets_in_view": str(self.is_in_view(now_s)).lower(),
             "refresh_hz": f"{self._refresh_hz:.1f}",
             "frames": str(self._frames),
             "dropped_frames": str(self._dropped),

@@ -35,7 +35,7 @@ def targets_of(
 ) -> list[Target]:
     """Return a paradigm's targets. Blinks and attention have fixed commands."""
     if frequencies_hz:
-        return [Target(name, "Look at this light.", hz) for name, hz in frequencies_hz.items()]
+        return [Target(name, "Look at its light.", hz) for name, hz in frequencies_hz.items()]
     if fixed := {"blink": _BLINKS, "attention": _ATTENTION}.get(paradigm):
         return [Target(name, how) for name, how in fixed.items()]
     return [Target(name, _IMAGERY.get(name, "")) for name in commands if name != REST]

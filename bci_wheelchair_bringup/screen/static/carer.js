@@ -3,7 +3,7 @@
 import { $, capital, definitions, html, icon, redraw, setText } from "./dom.js";
 import { showHead } from "./head.js";
 import { showMap } from "./map.js";
-import { showMeters, showScores } from "./meters.js";
+import { showMeters, showScores, speedText } from "./meters.js";
 import { showTraces } from "./traces.js";
 
 const LATENCIES = {
@@ -40,7 +40,7 @@ function showLatency(state) {
 export function showCarer(state) {
   showTraces(state);
   showMap($("carer-map"), state);
-  setText($("ranges"), nearestEcho(state.ranges));
+  setText($("ranges"), [speedText(state), nearestEcho(state.ranges)].filter(Boolean).join(", "));
   showHead($("carer-head"), $("carer-electrodes"), state.electrodes);
   const commands = state.targets.map(({ command }) => command);
   const names = commands.length ? commands : Object.keys(state.evidence ?? {});

@@ -35,13 +35,13 @@ function ofGuide({ stage, verdict, title, text, cue }) {
 
 function headline({ guide, chair }) {
   if (!guide) return chair ? ofChair(chair) : NO_WORD;
-  if (guide.stage !== "practice" || !chair || guide.needs_consent) return ofGuide(guide);
+  if (guide.stage !== "practice" || !chair) return ofGuide(guide);
   // In practice the coach speaks, unless something holds the chair back.
-  if (chair.level === "ok") return { ...ofGuide(guide), text: `${chair.message}. ${guide.text}` };
+  if (chair.level === "ok") return { ...ofGuide(guide), text: chair.message };
   return ofChair(chair);
 }
 
-function choiceButtons({ choices, needsConsent }) {
+function choiceButtons({ choices, needsConsent, stage }) {
   const buttons = Object.entries(choices).map(([name, label]) => {
     const button = html("button", {}, label);
     button.onclick = () => post("choice", { name }).catch(complain);
@@ -51,7 +51,8 @@ function choiceButtons({ choices, needsConsent }) {
     buttons.unshift(html("button", {}, "Read the warning…"));
     buttons[0].onclick = askConsent;
   }
-  if (needsConsent || !("pause" in choices)) buttons[0]?.classList.add("primary");
+  const isAdvised = stage === "verdict" || "start" in choices || "resume" in choices;
+  if (needsConsent || isAdvised) buttons[0].classList.add("primary");
   return buttons;
 }
 
@@ -63,7 +64,7 @@ export function showHeadline(state) {
   setText($("headline-text"), text);
 
   const { stage, choices = {}, needs_consent: needsConsent, progress, detail } = state.guide ?? {};
-  redraw($("choices"), { choices, needsConsent }, choiceButtons);
+  redraw($("choices"), { choices, needsConsent, stage }, choiceButtons);
   show($("stages"), stage);
   for (const item of $("stages").children) {
     item.ariaCurrent = item.dataset.stage === stage ? "step" : null;

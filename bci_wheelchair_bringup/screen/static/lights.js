@@ -12,6 +12,8 @@ let inView = false;
 
 const frequenciesHz = () => state.targets.map((target) => target.hz).filter(Boolean);
 
+const areOn = () => state.lights.in_use || consent === state.lights.consent;
+
 /** Go dark at once, whether or not the node can be reached. */
 export function darken() {
   consent = null;
@@ -20,9 +22,9 @@ export function darken() {
 }
 
 function putOut() {
-  const wasOn = consent || (state && state.lights.mode !== "off");
+  const mayBeOn = consent || state?.lights.offers.length; // the terminal can light LEDs too
   darken();
-  if (wasOn) post("lights", { mode: "off" }).catch(complain);
+  if (mayBeOn) post("lights", { mode: "off" }).catch(complain);
 }
 
 export function askConsent() {
@@ -55,7 +57,7 @@ async function flickerHere() {
 }
 
 export function startLights() {
-  $("lights").onclick = () => (state.lights.mode === "off" ? askConsent() : putOut());
+  $("lights").onclick = () => (areOn() ? putOut() : askConsent());
   $("consent-given").onchange = () => {
     $("consent-screen").disabled = $("consent-leds").disabled = !$("consent-given").checked;
   };
@@ -77,7 +79,7 @@ export function showLights(latest, view) {
   else flicker?.halt();
   $("targets").classList.toggle("armed", armed);
   show($("lights"), state?.lights.offers.length);
-  if (state) setText($("lights"), state.lights.mode === "off" ? "Lights…" : "Lights off");
+  if (state) setText($("lights"), areOn() ? "Lights off" : "Lights…");
   else $("consent").close();
 }
 

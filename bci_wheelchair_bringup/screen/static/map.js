@@ -4,6 +4,7 @@ import { svg } from "./dom.js";
 
 const MAX_PATH_POINTS = 2000;
 const PLAIN_BODY = { front_m: 0.5, rear_m: 0.5, width_m: 0.65 };
+const NEAR_WIDTHS = 1.5;
 const MAX_STEP_M = 2; // more is a restart, not travel
 
 let floor = { chair: null, room: null };
@@ -31,7 +32,8 @@ function cone(sonar, reading) {
   const half = (sonar.field_of_view_deg * Math.PI) / 360;
   const [x, y] = [reach * Math.cos(half), reach * Math.sin(half)];
   const d = `M0 0L${x} ${-y}A${reach} ${reach} 0 0 1 ${x} ${y}Z`;
-  return svg("path", { class: echo ? "cone echo" : "cone", transform: mount(sonar), d });
+  const near = echo && reach < NEAR_WIDTHS * body().width_m;
+  return svg("path", { class: near ? "cone near" : "cone", transform: mount(sonar), d });
 }
 
 function chair({ pose: [x, y, yaw], ranges, scan }) {
@@ -79,9 +81,6 @@ export function showMap(drawing, state) {
   const parts = floor.room ? room(floor.room) : [];
   if (path.length) parts.push(svg("path", { class: "path", d: `M${path.join("L")}` }));
   if (state.pose) parts.push(chair(state));
-  const note = state.pose ? `${Math.abs(state.speed_m_s ?? 0).toFixed(2)} m/s` : "No position";
-  drawing.replaceChildren(
-    svg("g", { transform }, ...parts),
-    svg("text", { class: "scale", x: 8, y: height - 6 }, note),
-  );
+  const note = svg("text", { x: width / 2, y: height / 2 }, state.pose ? "" : "No position");
+  drawing.replaceChildren(svg("g", { transform }, ...parts), note);
 }

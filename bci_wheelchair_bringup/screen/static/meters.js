@@ -4,6 +4,9 @@ import { html, redraw, setText } from "./dom.js";
 
 const SCORES = { qoo: "Quality (QoO)", fatigue: "Fatigue", attention: "Attention" };
 
+export const speedText = ({ speed_m_s: speed }) =>
+  speed == null ? "Speed unknown" : `${Math.abs(speed).toFixed(2)} m/s`;
+
 export const bar = (label) =>
   html("div", { class: "bar", role: "meter", "aria-label": label, "aria-valuenow": 0 }, html("div"));
 
@@ -24,9 +27,8 @@ export function showMeters(parent, rows) {
   });
 }
 
-/** Show the measures of the rider's state that have ever been reported. */
+/** Show the measures of the rider's state. Only a NeuroSky headset has attention. */
 export function showScores(parent, state) {
-  const names = Object.keys(SCORES).filter((name) => name in state || name in parent.dataset);
-  for (const name of names) parent.dataset[name] = "";
+  const names = Object.keys(SCORES).filter((name) => name !== "attention" || name in state);
   showMeters(parent, names.map((name) => [SCORES[name], state[name]]));
 }

@@ -4,11 +4,11 @@ import { $, capital, definitions, html, icon, redraw, setIcon, setText, show } f
 import { showHead } from "./head.js";
 import { withToken } from "./link.js";
 import { showMap } from "./map.js";
-import { bar, setBar, showScores } from "./meters.js";
+import { bar, setBar, showScores, speedText } from "./meters.js";
 
 const STEERING = ["stop", "forward", "left", "right"].map((command) => ({ command, how: "" }));
 
-const fixtures = [$("centre"), $("rider-scores")];
+const fixtures = [$("centre"), $("side")];
 
 function tile({ command, hz }) {
   const element = html(
@@ -34,12 +34,14 @@ function showTargets(state, inTrials) {
     element.classList.toggle("cued", command === state.guide?.cue);
     const words = element.querySelector("p");
     words.style.minHeight = taken ? `${words.offsetHeight}px` : ""; // so that no light moves
-    setText(words, taken ? "✓ Command taken" : how);
+    const obeyed = command === "stop" || (state.chair && state.chair.state !== "stopped");
+    setText(words, !taken ? how : obeyed ? "✓ Command taken" : "Heard; the chair is still");
     setBar(element.querySelector(".bar"), state.evidence?.[command] ?? 0);
   });
   show($("fixation"), inTrials);
   show($("rider-map"), !inTrials);
   if (!inTrials) showMap($("rider-map"), state);
+  setText($("speed"), speedText(state));
   showScores($("rider-scores"), state);
 }
 

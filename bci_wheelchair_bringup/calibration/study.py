@@ -1,0 +1,99 @@
+"""A calibration's files, and training on them."""
+
+import dataclasses
+import itertools
+import shlex
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from bci_wheelchair_acquisition.recordings import read_recording
+from bci_wheelchair_bringup.calibration import verdict
+from bci_wheelchair_bringup.calibration.protocol import Protocol
+from bci_wheelchair_bringup.offline import train_model
+from bci_wheelchair_decoding.model import Model
+from bci_wheelchair_decoding.model_file import save_model
+from bci_wheelchair_interfaces.errors import InputError
+
+
+class Trained(NamedTuple):
+    """What came of training. There is no model if the trials were too few or too poor."""
+
+    verdict: verdict.Verdict
+    model: Model | None = None
+    path: Path | None = None
+
+
+@dataclass
+class Study:
+    """One rider's recordings for one paradigm, with a folder for all that is made."""
+
+    protocol: Protocol
+    folder: Path
+    output: Path
+    channels: tuple[str, ...] = ()
+    method: str | None = None
+    recordings: list[Path] = field(default_factory=list)
+
+    @property
+    def report(self) -> Path:
+        """Where the report goes."""
+        return self.folder / "report.html"
+
+    def new_bag(self) -> Path:
+        """Return a place for the next run that overwrites no other."""
+        return _unused(lambda number: self.folder / f"run{number}")
+
+    def add_earlier(self, paths: Sequence[Path]) -> None:
+        """Take earlier recordings, having made sure now that training can use them."""
+        for path in paths:
+            if any(path.resolve() == other.resolve() for other in self.recordings):
+                raise InputError(f"{path} is given twice, which would inflate the scores")
+            names = {event.name for event in read_recording(path).events}
+            wanted = set(self.protocol.request().labels)
+            if wanted and not names & wanted:
+                raise InputError(f"{path} has none of the cues {', '.join(sorted(wanted))}")
+            self.recordings.append(path)
+
+    def train(self, progress: Callable[[float], None] = lambda _fraction: None) -> Trained:
+        """Train on every recording, and write the model and the report."""
+        from bci_wheelchair_bringup.evaluation.report import write_training_report
+
+        protocol = self.protocol
+        request = dataclasses.replace(protocol.request(self.channels), progress=progress)
+        try:
+            recordings = [read_recording(path) for path in self.recordings]
+            model = train_model(protocol.paradigm, recordings, request, self.method)
+        except InputError as error:
+            reason = f"No model could be trained: {error}."
+            return Trained(verdict.Verdict(verdict.RECORD_MORE, reason))
+        path = self.output
+        if path.exists() and not model.validation.passed:  # one bad day must not cost a good model
+            path = _unused(lambda number: self.folder / f"failed{number}.model")
+        save_model(model, path)
+        write_training_report(model, self.report)
+        cues = sum(event.name in protocol.classes for own in recordings for event in own.events)
+        return Trained(verdict.judge(model, cues / len(protocol.classes)), model, path)
+
+    def how_to_go_on(self) -> str:
+        """Return how to use what an interrupted calibration has recorded."""
+        request = self.protocol.request(self.channels)
+        flags = {
+            "--labels": ",".join(f"{name}={name}" for name in request.labels),
+            "--frequencies": ",".join(f"{c}={hz:g}" for c, hz in request.frequencies_hz.items()),
+            "--channels": ",".join(self.channels),
+            "--method": self.method,
+            "-o": str(self.output),
+        }
+        paths = [str(path) for path in self.recordings]
+        given = [word for flag, value in flags.items() if value for word in (flag, value)]
+        train = shlex.join(["bci-wheelchair", "train", self.protocol.paradigm, *paths, *given])
+        return (
+            f"Every finished trial is saved. To train on them:\n  {train}\n"
+            f"To record more first, repeat this command with: --add {shlex.join(paths)}"
+        )
+
+
+def _unused(name: Callable[[int], Path]) -> Path:
+    return next(path for path in map(name, itertools.count(1)) if not path.exists())

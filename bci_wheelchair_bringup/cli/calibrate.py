@@ -1,0 +1,203 @@
+"""`calibrate`: record cued trials from a rider, train their model, and let them practise."""
+
+import argparse
+import shlex
+import signal
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bci_wheelchair_bringup.calibration import PARADIGMS, STIMULI
+from bci_wheelchair_bringup.cli import graph_options, options, output
+from bci_wheelchair_bringup.cli.train import check_output
+from bci_wheelchair_interfaces.errors import InputError
+
+if TYPE_CHECKING:
+    from bci_wheelchair_bringup.calibration.session import Session
+    from bci_wheelchair_bringup.calibration.stimulus import Stimulus
+    from bci_wheelchair_bringup.calibration.study import Study
+    from bci_wheelchair_bringup.config import Config
+
+MAX_PRACTICE_S = 3600.0
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments."""
+    add = parser.add_argument
+    add("paradigm", choices=PARADIGMS, metavar="PARADIGM", help=", ".join(PARADIGMS))
+    add("-o", "--output", type=Path, metavar="FILE", help="the model; by default in the folder")
+    add("--folder", type=Path, metavar="DIR", help="for the recordings and the report")
+    add(
+        "--add",
+        type=Path,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="REC",
+        help="earlier recordings of the same rider and cues, to train on as well",
+    )
+    add("--source", help="brainflow, lsl, mindwave or synthetic")
+    add("--method", metavar="NAME", help="another method than the default")
+    options.add_channels(parser)
+    add("--headless", action="store_true", help="serve no screen: cue in the terminal alone")
+    add("--yes", action="store_true", help="start, practise and finish without asking")
+    add("--namespace", default="/", help="the nodes run in NAMESPACE/calibration")
+    options.add_json(parser)
+    options.add_frequencies(parser)
+
+    add = parser.add_argument_group("trials").add_argument
+    add(
+        "--commands",
+        type=options.names,
+        default=(),
+        metavar="A,B,...",
+        help="for motor imagery, some of left, right and forward",
+    )
+    add("--trials", type=int, metavar="N", help="how many of each cue")
+    add("--trial-seconds", type=float, metavar="S", help="how long a cue lasts")
+    add("--pause-seconds", type=float, metavar="S", help="the time between cues")
+    add("--practice-seconds", type=float, default=300.0, metavar="S", help="at most; 0 for none")
+    add(
+        "--stimulus",
+        choices=STIMULI,
+        help="for SSVEP, what flickers: the page, the base's LEDs, or lights of your own",
+    )
+    add(
+        "--flicker",
+        action="store_true",
+        help="the rider consents to flickering LEDs, which can trigger seizures",
+    )
+    graph_options.add_config_options(parser)
+    options.add_examples(
+        parser,
+        "ssvep --source synthetic    # try it with no headset",
+        "ssvep --config cyton -o me.model",
+        "motor-imagery --config cyton -o me.model --add calibration/monday/run1",
+        "blink --config mindwave -o me.model --headless",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Calibrate. The exit status is 1 if no model could be trained."""
+    from bci_wheelchair_bringup.starter import require_ros
+
+    require_ros()
+    from bci_wheelchair_bringup.calibration.graphs import Graphs
+    from bci_wheelchair_bringup.calibration.node import run_session
+    from bci_wheelchair_bringup.calibration.session import Session
+    from bci_wheelchair_bringup.calibration.terminal import Terminal
+
+    if not 0 <= args.practice_seconds <= MAX_PRACTICE_S:
+        raise InputError(f"--practice-seconds must be 0 to {MAX_PRACTICE_S:g}")
+    has_keyboard = sys.stdin is not None and sys.stdin.isatty()
+    unattended = args.yes or (args.headless and not has_keyboard)
+    study, config = _study(args), graph_options.build_config(args)
+    graphs = Graphs(
+        config, study.protocol, namespace=args.namespace, practice_s=args.practice_seconds
+    )
+    stimulus = _stimulus(args, config, can_ask=has_keyboard or not args.headless)
+    nodes = graphs.recording(report=study.report, leds=stimulus.kind == "leds")
+    if config["acquisition"]["source"] == "synthetic":
+        output.note("The rider and their EEG are synthetic: this shows the plumbing, not accuracy.")
+
+    session = Session(study, stimulus, unattended=unattended, practises=args.practice_seconds > 0)
+    try:
+        finished = run_session(session, graphs, nodes, Terminal(output.note, asks=has_keyboard))
+    finally:
+        if session.stage in ("trials", "training") and study.recordings:
+            output.note(study.how_to_go_on())
+    if args.json:
+        output.say_json(_as_json(session, interrupted=not finished))
+    elif session.trained:
+        _sum_up(session)
+    if not session.trained or session.stage in ("trials", "training"):
+        return 128 + signal.SIGINT
+    return 0 if session.trained.model else 1
+
+
+def _study(args: argparse.Namespace) -> "Study":
+    from bci_wheelchair_acquisition.bags import check_new_bag
+    from bci_wheelchair_bringup.calibration.protocol import make_protocol
+    from bci_wheelchair_bringup.calibration.study import Study
+    from bci_wheelchair_decoding.registry import find_method
+
+    protocol = make_protocol(
+        args.paradigm,
+        commands=args.commands,
+        frequencies_hz=args.frequencies,
+        trials=args.trials,
+        trial_s=args.trial_seconds,
+        pause_s=args.pause_seconds,
+    )
+    find_method(args.paradigm, args.method)
+    folder = args.folder or Path("calibration", f"{args.paradigm}_{time.strftime('%Y%m%d_%H%M%S')}")
+    model = args.output or folder / f"{args.paradigm}.model"
+    study = Study(protocol, folder, model, args.channels, args.method)
+    check_new_bag(study.new_bag())
+    if folder.exists() or model.parent.resolve() != folder.resolve():  # the first run makes it
+        check_output(model, args.add)
+    study.add_earlier(args.add)
+    return study
+
+
+def _stimulus(args: argparse.Namespace, config: "Config", *, can_ask: bool) -> "Stimulus":
+    from bci_wheelchair_bringup.calibration.stimulus import SEIZURE_WARNING, Stimulus
+    from bci_wheelchair_bringup.screen.lights import LED_BASES
+
+    if args.paradigm != "ssvep":
+        if args.stimulus or args.flicker:
+            raise InputError(
+                f"--stimulus and --flicker are for ssvep: {args.paradigm} has no lights"
+            )
+        return Stimulus()
+    has_leds = config["base"].get("base") in LED_BASES
+    needs_none = args.headless and config["acquisition"]["source"] == "synthetic"
+    kind = args.stimulus or ("leds" if has_leds else "own" if needs_none else "screen")
+    if kind == "leds" and not has_leds:
+        raise InputError(f"--stimulus leds needs a base that has them: {', '.join(LED_BASES)}")
+    if kind == "screen" and args.headless:
+        raise InputError("with --headless, SSVEP needs a base's LEDs, or --stimulus own")
+    if kind == "leds" and not (args.flicker or can_ask):
+        raise InputError(
+            "flickering LEDs can trigger seizures: if the rider consents, add --flicker"
+        )
+    consented = kind == "leds" and args.flicker
+    if consented or (kind == "own" and not needs_none):
+        output.warn(SEIZURE_WARNING)
+    return Stimulus("" if kind == "own" else kind, consented)
+
+
+def _as_json(session: "Session", *, interrupted: bool) -> dict[str, Any]:
+    study = session.study
+    verdict, model, path = session.trained or (None, None, None)
+    validation = model and model.validation
+    return {
+        "paradigm": study.protocol.paradigm,
+        "verdict": verdict and verdict.code,
+        "reason": verdict and verdict.reason,
+        "model": path and str(path),
+        "report": model and str(study.report),
+        "recordings": list(map(str, study.recordings)),
+        "validation": validation
+        and {**validation.scores, "passed": validation.passed, "summary": validation.summary},
+        "synthetic": model and model.synthetic,
+        "display": session.stimulus.display(),
+        "practice": session.practice and session.practice.as_json(),
+        "interrupted": interrupted,
+    }
+
+
+def _sum_up(session: "Session") -> None:
+    assert session.trained is not None
+    study, (verdict, model, path) = session.study, session.trained
+    output.say(f"{verdict.title}. {verdict.reason}")
+    if model and model.synthetic:
+        output.say("The EEG was synthetic, so this says nothing about people.")
+    if session.practice:
+        output.say(f"Practice: {session.practice.score}")
+    if path:
+        kept = "" if path == study.output else f" ({study.output} was kept as it was)"
+        output.say(f"Model: {path}{kept}\nReport: {study.report}")
+    recordings = shlex.join(map(str, study.recordings))
+    output.say(f"To build on these trials another time: --add {recordings}")
