@@ -29,6 +29,7 @@ ELECTRODES = 4
 SHORTEST_BASELINE_S = 40
 
 _WINDOWS_PER_S = 2
+_FULL_TRUST_S = 10
 _STEEPNESS = 3.0
 _MAX_LOG_ODDS = 30.0
 
@@ -78,6 +79,8 @@ class BaselineScorer(Scorer):
         if not len(self._slowing):
             return None
         rises = recent_mean(self._slowing.latest(self._context)) - self._baseline
+        # A second or two says little, so at first the score stays near the baseline's.
+        rises *= min(1.0, len(self._slowing) / (_WINDOWS_PER_S * _FULL_TRUST_S))
         scores = np.sort(_fatigue(rises, self._settings))
         return float(scores[len(scores) // 2] + scores[(len(scores) - 1) // 2]) / 2
 

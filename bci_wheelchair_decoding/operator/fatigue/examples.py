@@ -52,7 +52,8 @@ class Examples:
             cause = f": {self.fault}" if self.fault else ""
             raise InputError(
                 f"there are {counts.min()} s of clean {STATES[counts.argmin()]} EEG, "
-                f"and each state needs {FEWEST_SECONDS} s{cause}"
+                f"and each state needs {FEWEST_SECONDS} s{cause} "
+                "(with --event-duration 0, a marker lasts until the next)"
             )
 
 
