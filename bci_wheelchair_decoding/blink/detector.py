@@ -15,15 +15,18 @@ from bci_wheelchair_interfaces.arrays import Floats
 MIN_CORRELATION = 0.88
 MIN_BALANCE = 0.4
 """The smaller of a blink's rise and fall over the larger. A glance has only one of them."""
-FLOOR_FRACTION = 0.3
-FLOOR_UV = (35.0, 70.0)
+FLOOR_FRACTION = 0.25
+FLOOR_UV = (35.0, 80.0)
 """A blink must reach a fraction of the rider's usual height, kept within these limits."""
-NOISE_FACTOR = 5.0
+HEIGHT_MEMORY_S = 30.0
+"""So that large artefacts cannot hide small blinks for good."""
+NOISE_FACTOR = 5.5
 HEIGHT_GROWTH_PER_S = 1.5
 """Slow waves are larger than quick ones in EEG, so a longer template needs a higher bump."""
 NOISE_LAG_S = 0.08
 HISTORY_S = 8.0
 BASELINE_S = 1.0
+MIN_GAP_S = 0.15
 REBOUND_S = 0.25
 VOTERS = 16
 MAX_VOTE_UV = 200.0
@@ -82,8 +85,7 @@ class BlinkDetector:
     @property
     def height_uv(self) -> float:
         """The usual height of the rider's blinks."""
-        heights_uv = [bump.height_uv for bump in self._bumps if bump.reported]
-        return median([self._profile.height_uv, *heights_uv])
+        return self._usual_height_uv(len(self._signal_uv))
 
     def recent_uv(self, duration_s: float) -> Floats:
         """Return the end of the smoothed signal; less of it early in a stream."""
@@ -127,7 +129,7 @@ class BlinkDetector:
         top = int(wave_uv.argmax())
         height_uv, other_side_uv = sorted(wave_uv[top] - wave_uv[[0, -1]])
         growth = 1 + HEIGHT_GROWTH_PER_S * (end - start) / self.rate_hz
-        floor_uv = median([*FLOOR_UV, FLOOR_FRACTION * self.height_uv])
+        floor_uv = median([*FLOOR_UV, FLOOR_FRACTION * self._usual_height_uv(end)])
         if height_uv < max(floor_uv * growth, MIN_BALANCE * other_side_uv):
             return None
         if height_uv < NOISE_FACTOR * self._noise_uv(end) * growth:
@@ -148,6 +150,11 @@ class BlinkDetector:
         bump.reported = True
         return Blink(self._smoother.lead_s + bump.peak / self.rate_hz, sign)
 
+    def _usual_height_uv(self, end: int) -> float:
+        oldest = self._first + end - self._samples(HEIGHT_MEMORY_S)
+        heights_uv = [b.height_uv for b in self._bumps if b.reported and b.peak > oldest]
+        return median([self._profile.height_uv, *heights_uv])
+
     def _is_rebound(self, start: int, sign: int, vote_uv: float) -> bool:
         """Return whether a wave is the overshoot of the blink before it, or the space after it."""
         blink = next((bump for bump in reversed(self._bumps) if bump.reported), None)
@@ -157,7 +164,7 @@ class BlinkDetector:
 
     def _bump_at(self, start: int, peak: int, sign: int) -> _Bump:
         latest = next((bump for bump in reversed(self._bumps) if bump.sign == sign), None)
-        if latest is None or latest.peak <= start:
+        if latest is None or latest.peak <= min(start, peak - self._samples(MIN_GAP_S)):
             latest = _Bump(sign, peak)
             self._bumps.append(latest)
         return latest
