@@ -53,7 +53,7 @@ def delays_s(recordings: list[Recording], kind: str) -> list[float]:
         samples_uv = recording.samples_uv[: onset + round(2 * rate_hz)].copy()
         electrode = samples_uv[:, channel]
         electrode[onset:] = damage.spoil(electrode[:onset], electrode[onset:], rate_hz)
-        faults = check_quality(replace(recording, samples_uv=samples_uv)).faults
+        faults = check_quality(Recording(samples_uv, recording.channels, rate_hz)).faults
         hits = np.flatnonzero(faults[onset:, channel] & damage.fault)
         delays.append(hits[0] / rate_hz if len(hits) else np.inf)
     return delays

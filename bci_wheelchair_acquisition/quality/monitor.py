@@ -63,11 +63,11 @@ def check_quality(
     *,
     device_faults: FaultMask | None = None,
 ) -> Recording:
-    """Return a recording with the faults that it would have live, `device_faults` among them.
+    """Return a recording with the faults that it would have live, its file's own among them.
 
-    One that has faults already, as a bag does, was checked when it was made and is left as it is.
+    One that was checked already, as a bag was when it was made, is left as it is.
     """
-    if recording.faults is not None:
+    if recording.quality_checked:
         return recording
     monitor = QualityMonitor(settings)
     faults = np.zeros(recording.samples_uv.shape, np.uint8)
@@ -75,7 +75,7 @@ def check_quality(
         faults[chunk.first_index : chunk.end_index] = monitor.faults(chunk)
     if device_faults is not None:
         faults |= device_faults
-    return dataclasses.replace(recording, faults=faults)
+    return dataclasses.replace(recording, faults=faults, quality_checked=True)
 
 
 class _Stretch:

@@ -39,7 +39,7 @@ class ReplaySource(Source):
 
     @property
     def checked(self) -> bool:
-        return self._recording.faults is not None
+        return self._recording.quality_checked
 
     def read(self, now_s: float) -> Delivery:
         if self._start_s is None:

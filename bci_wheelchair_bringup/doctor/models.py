@@ -18,7 +18,7 @@ _MISFIT = "correct the montage or the decoder's name, or calibrate with this hea
 
 
 def check_models(config: Config, eeg: EegChunk | None) -> Iterator[tuple[Finding, list[str]]]:
-    """Yield a finding for each model and named decoder, with the headset's channels that it uses."""
+    """Yield a finding for each model and named decoder, with the channels that it uses."""
     named = dict.fromkeys(config["decoder"].get("decoders", ()))
     for name, model in (configured_models(config) | named).items():
         title = f"the {name} decoder" if model is None else Path(name).name

@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -119,9 +120,11 @@ def test_a_break_starts_the_checks_afresh():
     assert not monitor.check(EegChunk(samples_uv, CHANNELS, 250, first_index=2000)).faults.any()
 
 
-def test_a_recording_that_was_checked_live_keeps_its_faults():
-    bag = Recording(np.zeros((500, 3)), CHANNELS, 250, faults=np.zeros((500, 3), np.uint8))
-    assert not check_quality(bag).faults.any()
+def test_a_files_own_faults_are_added_to_but_those_found_live_are_final():
+    contact = np.full((500, 3), Fault.CONTACT, np.uint8)
+    file = Recording(np.zeros((500, 3)), CHANNELS, 250, faults=contact)
+    assert (check_quality(file).faults[-1] == Fault.CONTACT | Fault.FLAT).all()
+    assert (check_quality(replace(file, quality_checked=True)).faults == Fault.CONTACT).all()
 
 
 def test_the_report_names_electrodes_brief_faults_and_a_wrong_unit():

@@ -83,5 +83,6 @@ def ride(probe, headset, decoder=None):
     config.update("acquisition", headset.parameters)
     config.update("decoder", decoder or {"decoders": ["blink:toggle"]})
     config.update("base", {"sim.course": "open"})
+    config.set("motion.cruise_speed_m_s", 0.05)  # so that it never reaches a wall
     with headset, Graph(plan(config)) as graph:
         yield Ride(probe, headset, graph)
