@@ -108,8 +108,19 @@ def fit_and_validate(
         for trial, fold in zip(trials, folds, strict=True)
     ]
     judged = [output >= settings.threshold for output in outputs]
-    scores = np.array([[settings.threshold, output.mean()] for output in outputs])
-    details = score_seconds(trials, judged, settings) | {"held_out": held_out}
+    means = np.array([output.mean() for output in outputs])
+    chances = np.interp(means, [0, settings.threshold, 100], [0, 0.5, 1])
+    scores = np.c_[1 - chances, chances]
+    by_trial = {
+        "index": list(range(len(trials))),
+        "target": targets.tolist(),
+        "probabilities": scores.tolist(),
+    }
+    details = {
+        **score_seconds(trials, judged, settings),
+        "held_out": held_out,
+        "by_trial": by_trial,
+    }
     validation = judge((REST, "forward"), targets, scores, details)
     summary = validation.summary.replace("the command and rest", "focus and rest")
     progress(1.0)

@@ -52,7 +52,8 @@ class EyeWatcher:
         return Sighting(now_s, blinks, shut)
 
     def _lids_are_down(self, now_s: float) -> bool:
-        if now_s - max(self._blink_s, self._shut_s) < closure.HOLD_S:
+        # The closing edge must be no part of a blink, nor of a closure already reported.
+        if now_s - max(self._blink_s, self._shut_s) < closure.HOLD_S + 2 * closure.EDGE_S:
             return False
         detector = self._detector
         signal_uv, polarity = detector.recent_uv(closure.LID_WINDOW_S), detector.polarity
