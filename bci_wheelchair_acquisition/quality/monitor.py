@@ -22,6 +22,7 @@ _SPECTRUM_WINDOW_S = 0.2
 _MIN_WINDOW = 7
 _LONGEST_REPEAT_S = 4.0
 _LONGEST_REPEAT = 4096
+_VALUES_AT_ONCE = 50_000  # bounds the working memory, whatever the size of a recording
 
 
 class QualityMonitor:
@@ -57,12 +58,7 @@ class QualityMonitor:
         return faults if chunk.faults is None else faults | chunk.faults
 
 
-def check_quality(
-    recording: Recording,
-    settings: QualitySettings | None = None,
-    *,
-    device_faults: FaultMask | None = None,
-) -> Recording:
+def check_quality(recording: Recording, settings: QualitySettings | None = None) -> Recording:
     """Return a recording with the faults that it would have live, its file's own among them.
 
     One that was checked already, as a bag was when it was made, is left as it is.
@@ -71,10 +67,9 @@ def check_quality(
         return recording
     monitor = QualityMonitor(settings)
     faults = np.zeros(recording.samples_uv.shape, np.uint8)
-    for chunk in recording.chunks():
+    values_per_s = recording.rate_hz * len(recording.channels)
+    for chunk in recording.chunks(_VALUES_AT_ONCE / values_per_s):
         faults[chunk.first_index : chunk.end_index] = monitor.faults(chunk)
-    if device_faults is not None:
-        faults |= device_faults
     return dataclasses.replace(recording, faults=faults, quality_checked=True)
 
 

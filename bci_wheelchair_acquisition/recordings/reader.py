@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_wheelchair_acquisition.quality import check_quality
 from bci_wheelchair_acquisition.recordings import (
     competition,
     electrodes,
@@ -36,7 +35,8 @@ def read_recording(
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            recording = _finish(_read_draft(path, options, remarks.append), path, options, remarks)
+            draft = _read_draft(path, options, remarks.append)
+            recording = _finish(draft, path, options, remarks.append)
     except InputError as error:
         raise InputError(f"{path}: {' '.join(str(error).split())}") from error
     except OSError as error:
@@ -61,8 +61,7 @@ def _read_draft(path: Path, options: ReadOptions, warn: Warn) -> Draft:
         raise InputError(f"it is damaged, or is not in the {kind.name} format ({cause})") from error
 
 
-def _finish(draft: Draft, path: Path, options: ReadOptions, remarks: list[str]) -> Recording:
-    warn = remarks.append
+def _finish(draft: Draft, path: Path, options: ReadOptions, warn: Warn) -> Recording:
     if not len(draft.values):
         raise no_usable_eeg("it has no samples")
     draft.channels = list(electrodes.settle_names(draft.channels, options.channel_names))
@@ -70,19 +69,16 @@ def _finish(draft: Draft, path: Path, options: ReadOptions, remarks: list[str]) 
     units.convert_to_microvolts(draft, options.unit, warn)
     if not draft.quality_checked:
         _settle_gaps(draft, warn)
-    recording = Recording(
+    return Recording(
         draft.values,
         tuple(draft.channels),
         draft.rate_hz,
         _settle_events(draft, path, options, warn),
         name=path.resolve().name if path.is_dir() else path.name,
+        faults=draft.faults,
         synthetic=draft.synthetic,
         quality_checked=draft.quality_checked,
     )
-    if draft.quality_checked or draft.faults is None:
-        return dataclasses.replace(recording, faults=draft.faults)
-    # Faults count as complete once they are there, so the file's own need the measured ones too.
-    return check_quality(recording, device_faults=draft.faults)
 
 
 def _settle_rate(draft: Draft, given_hz: float, warn: Warn) -> None:

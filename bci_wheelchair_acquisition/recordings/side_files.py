@@ -54,12 +54,13 @@ def _read_mne_events(path: Path, draft: Draft) -> list[Event]:
 
 def _read_bids_events(path: Path) -> list[Event]:
     text = read_text(path, max_bytes=MAX_BYTES)
-    header = re.search(r"""(?im)^(.*[\t;,])?[ "]*onset[ "]*([\t;,])""", text[:10_000])
+    header = re.search(r'(?im)^(?:.*([\t;,]))?[ "]*onset[ "]*([\t;,]|\r?$)', text[:10_000])
     if header is None:
         raise InputError(f"{path} has no 'onset' column, as a BIDS events file must")
     lines_above = text.count("\n", 0, header.start())
-    rows = csv.reader(io.StringIO(text[header.start() :], newline=None), delimiter=header[2])
-    columns = [cell.strip().lower() for cell in next(rows)]
+    table = io.StringIO(text[header.start() :].replace("\0", ""), newline=None)
+    rows = csv.reader(table, delimiter=header[2].strip("\r") or header[1] or "\t")
+    columns = [cell.strip().lower().replace(" ", "_") for cell in next(rows)]
     events = []
     for row in rows:
         cells = {name: cell.strip() for name, cell in zip(columns, row, strict=False)}

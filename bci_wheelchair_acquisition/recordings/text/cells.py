@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 
 SPACES = " "
 """As a delimiter, any run of blanks."""
@@ -18,10 +19,11 @@ _BRACKETS = re.compile(r"\[[^\[\]]*\]")
 
 def split_cells(line: str, delimiter: str) -> list[str]:
     """Return a line's cells, unquoted and trimmed, without the empty ones at its end."""
+    line = line.replace("\0", "")  # fixed-width exports pad with these
     if delimiter == SPACES:
         cells = [cell.strip('"') for cell in line.split()]
     elif '"' in line and delimiter != COMMA_AND_SPACE:
-        quoted = line.replace("\0", "").strip("\r\n")
+        quoted = line.strip("\r\n")
         cells = next(csv.reader([quoted], delimiter=delimiter, skipinitialspace=True), [])
     else:
         cells = line.split(delimiter)
@@ -50,7 +52,7 @@ def parse_number(cell: str, *, decimal_comma: bool) -> float | None:
     except ValueError:
         if is_missing(cell):
             return math.nan
-    cell = cell.translate(_ORNAMENTS)
+    cell = unicodedata.normalize("NFKC", cell).translate(_ORNAMENTS)
     if decimal_comma and cell.rfind(",") > cell.rfind("."):
         cell = cell.replace(".", "").replace(",", ".")
     elif _GROUPED_BY_COMMAS.fullmatch(cell):

@@ -17,6 +17,7 @@ from bci_wheelchair_acquisition.thinkgear import (
     RAW_RATE_HZ,
     UV_PER_COUNT,
 )
+from bci_wheelchair_interfaces.channels import canonical_name
 from bci_wheelchair_interfaces.eeg import ATTENTION_CHANNEL
 
 CYTON_SITES = (
@@ -181,7 +182,7 @@ def _named(layout: Layout, options: ReadOptions, warn: Warn) -> Columns:
     columns.signals = _pick_signals(names, free, options, warn)
     columns.channels = [names[i] for i in columns.signals]
     columns.microvolts_per = [units.microvolts_per(unit_names[i]) for i in columns.signals]
-    if columns.time is None and {"AF3", "AF4"} <= set(columns.channels):
+    if columns.time is None and {"af3", "af4"} <= set(map(canonical_name, columns.channels)):
         columns.rate_hz = _emotiv_rate(layout, counters)
     return columns
 

@@ -13,10 +13,10 @@ from bci_wheelchair_acquisition.recordings.text import cells
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.errors import InputError
 
-COMMENT_MARKS = ("%", "#")
-
+_COMMENT = re.compile(r"%|#(?!N/A|[A-Z/0]+[!?])")  # but for a spreadsheet's #N/A or #DIV/0!
 _DELIMITERS = ("\t", ";", "|", ",", cells.SPACES)
 _TRIED_LINES = 40
+_NO_ROW = re.compile(r"\d+|[,;\s]*-[-,;\s]*")  # a number for a title; dashes for units
 _DECIMAL_COMMA = re.compile(r"[-+−]?[\d.\s]*,\d+([eE][-+]?\d+)?")
 _DECIMAL_POINT = re.compile(r"[-+−]?[\d,\s]*\.\d+([eE][-+]?\d+)?")
 _SPACED_DECIMAL_COMMA = re.compile(r", -?\d+,\d+(E-?\d+)?(?=, |\s*$)")
@@ -44,7 +44,7 @@ class Layout:
 
 def find_layout(lines: list[str]) -> Layout:
     """Return the layout of the table that begins with these lines."""
-    body = [line for line in lines if _has_digits(line) and not line.startswith(COMMENT_MARKS)]
+    body = [line for line in lines if _has_digits(line) and not is_comment(line)]
     if not body:
         raise no_usable_eeg("it has no rows of numbers")
     tried = body[len(body) // 2 :][:_TRIED_LINES] if len(body) > 2 else body[-1:]
@@ -73,6 +73,11 @@ def find_layout(lines: list[str]) -> Layout:
         names = _align_short_header(names, sample)
     preamble = "".join(lines[:first])
     return Layout(delimiter, decimal_comma, preamble, first, names, unit_row, width, sample)
+
+
+def is_comment(line: str) -> bool:
+    """Return whether a line is marked as a comment."""
+    return _COMMENT.match(line) is not None
 
 
 def _has_digits(line: str) -> bool:
@@ -123,13 +128,20 @@ def _first_row(lines: list[str], numbers: list[list[float | None]], numeric: lis
     """Return the first line that fits the columns, or the first of the gap before it."""
 
     def fits(row: list[float | None]) -> bool:
-        return all(row[column] is not None for column in numeric if column < len(row))
+        found = [row[column] for column in numeric if column < len(row)]
+        values = [value for value in found if value is not None]
+        if len(values) == len(found):
+            return True
+        # One bad cell makes a damaged row, unless the rest count up, as in "time,1,2,3".
+        counting = all(value in (i, i + 1) for i, value in enumerate(values))
+        whole = len(row) > numeric[-1] and any(map(math.isfinite, values))
+        return whole and len(values) == len(found) - 1 and not counting and len(found) > 2
 
     whole = (i for i, row in enumerate(numbers) if len(row) > numeric[len(numeric) // 2])
-    first = next((i for i in whole if fits(numbers[i])), None)
+    first = next((i for i in whole if fits(numbers[i]) and _has_digits(lines[i])), None)
     if first is None:
         raise no_usable_eeg("it has no rows of numbers")
-    while first and fits(numbers[first - 1]) and not lines[first - 1].strip().isdigit():
+    while first and fits(numbers[first - 1]) and not _NO_ROW.fullmatch(lines[first - 1].strip()):
         first -= 1
     return first
 

@@ -35,7 +35,8 @@ def read_text_recording(path: Path, options: ReadOptions, warn: Warn) -> Draft:
     with path.open("rb") as binary:
         head = binary.read(_HEAD_BYTES)
     encoding = detect_encoding(head)
-    if re.search(r"[\0-\x08]", head.decode(encoding, "replace").rstrip("\0")[:1000]):
+    start = head.decode(encoding, "replace").rstrip("\0")[:2000]
+    if re.search(r"[\x01-\x08]", start) or start.count("\0") > len(start) / 4:
         raise InputError("it is in no format that is known here (see docs/recordings.md)")
     with path.open(encoding=encoding, errors="replace") as file:
         lines = _lines(file)

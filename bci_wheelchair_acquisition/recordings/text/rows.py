@@ -11,7 +11,7 @@ import numpy as np
 from bci_wheelchair_acquisition.recordings.draft import Warn, check_size
 from bci_wheelchair_acquisition.recordings.text import cells
 from bci_wheelchair_acquisition.recordings.text.columns import Columns
-from bci_wheelchair_acquisition.recordings.text.layout import COMMENT_MARKS, Layout
+from bci_wheelchair_acquisition.recordings.text.layout import Layout, is_comment
 from bci_wheelchair_acquisition.recordings.triggers import code_name
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.errors import InputError
@@ -20,6 +20,7 @@ _BLOCK_LINES = 1000
 _MAX_DAMAGED_SHARE = 0.01
 _SPARE_DAMAGED_ROWS = 2
 _WORD = -(2.0**200)  # markers that are text are kept as multiples of this, beyond any real code
+_TOTALS = ("total", "sum", "mean", "average")
 _MAX_BLANK_RUN = 3
 """Where no clock or counter tells them apart, more empty rows than this in a run are a gap."""
 
@@ -127,9 +128,7 @@ class Rows:
         gap = [math.nan] * len(self._wanted)
         count = self.count
         for number, line in enumerate(block, self._line + 1):
-            if not line.strip(" \n\0\x1a") or (
-                line.startswith(COMMENT_MARKS) and line[:4] != "#N/A"
-            ):
+            if not line.strip(" \n\0\x1a") or is_comment(line):
                 continue
             row = cells.split_cells(line, self._layout.delimiter)
             if not row:
@@ -152,10 +151,8 @@ class Rows:
             self.notes.append((position, row[columns.notes]))
             return None
         values = [cells.parse_number(text, decimal_comma=comma) for text in texts]
-        if not any(value is not None and math.isfinite(value) for value in values):
-            first = row[0] if row[0] else texts[0]
-            if cells.parse_number(first, decimal_comma=comma) is None and first[:1].isalpha():
-                return None  # a header that is repeated, or a footer
+        if self._is_remark(row, values):
+            return None
         wide = len(row) > self._width and self._layout.delimiter != cells.COMMA_AND_SPACE
         if None in values or wide:
             what = "it has too many values" if wide else f"'{texts[values.index(None)][:20]}'"
@@ -168,6 +165,16 @@ class Rows:
         return signals + [
             self._parse_extra(i, row[i] if i < len(row) else "") for i in self._extras
         ]
+
+    def _is_remark(self, row: list[str], values: list[float | None]) -> bool:
+        """Return whether a row is a repeated header, a footer or a spreadsheet's total."""
+        if cells.parse_number(row[0], decimal_comma=self._layout.decimal_comma) is not None:
+            return False
+        if 0 in self._columns.markers or cells.parse_time_of_day(row[0]) is not None:
+            return all(value is None for value in values) and len(values) > 1
+        worded = row[0][:1].isalpha() or not any(map(str.isdigit, row[0]))
+        no_sample = not any(value is not None and math.isfinite(value) for value in values)
+        return (worded and no_sample) or row[0].lower().rstrip(":") in _TOTALS
 
     def _parse_extra(self, column: int, text: str) -> float:
         value = cells.parse_number(text, decimal_comma=self._layout.decimal_comma)

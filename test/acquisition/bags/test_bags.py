@@ -332,3 +332,13 @@ def test_a_chunk_that_claims_a_huge_size_is_refused(tmp_path, messages):
     file.write_bytes(content)
     with pytest.raises(InputError, match="damaged"):
         read(file)
+
+
+def test_a_column_outside_its_row_is_left_out(tmp_path, messages):
+    topic, kind, received_ns, data = messages[0]
+    cloud = typestore().deserialize_cdr(data, kind)
+    cloud.fields[-1].offset = 2**31 - 1
+    damaged = (topic, kind, received_ns, typestore().serialize_cdr(cloud, kind))
+    recording, warnings = read(rewrite([damaged, *messages[1:]], tmp_path / "bag"))
+    np.testing.assert_array_equal(recording.samples_uv[50:], SAMPLES[50:])
+    assert "do not fit" in warnings

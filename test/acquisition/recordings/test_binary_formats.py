@@ -88,6 +88,7 @@ def test_mne_events_beside_a_file_count_from_its_first_sample(tmp_path):
     [
         ("onset\tduration\ttrial_type\tvalue\n1.5\t2\tlinks ü\t1\n4\tn/a\tn/a\t9\n", "utf-8"),
         ("Run 1\r\nOnset;Duration;trial_type\r\n1,5;2;links ü\r\n;;\r\n4;;9\r\n", "utf-16"),
+        ("Trial Type,duration,onset\nlinks ü,2,1.5\n9,,4\n", "cp1252"),
     ],
 )
 def test_bids_events_take_the_place_of_the_files_own(tmp_path, text, encoding):

@@ -64,6 +64,8 @@ SAVED_AS = {
     "no last line end": lambda text: text.rstrip().encode(),
     "cut-off last row": lambda text: (text + text.splitlines()[-1][:4]).encode(),
     "footer": lambda text: f"{text}End of export\n".encode(),
+    "fenced": lambda text: f"```\n{text}```\n".encode(),
+    "padded with zero bytes": lambda text: text.replace("\n", "\0\n").encode(),
     "true minus signs": lambda text: text.replace("-", "−").encode(),
 }
 
@@ -101,6 +103,8 @@ def test_plain_csv_gives_the_clean_result_however_it_was_saved(load, form):
         ([], "{a} {b}", ("ch1", "ch2")),
         (["# O1,O2"], "{a},{b}", ("O1", "O2")),
         (["O1,O2", "uV,uV"], "{a},{b}", ("O1", "O2")),
+        (["O1,O2", "-,-"], "{a},{b}", ("O1", "O2")),
+        (["n,1,2"], "{i},{a},{b}", ("1", "2")),
         (["O1 (µV),O2 [uV]"], "{a},{b}", ("O1", "O2")),
         ([",O1,O2"], "{i},{a},{b}", ("O1", "O2")),
         (['"O1","O2"'], '"{i}",{a},{b}', ("O1", "O2")),
@@ -201,6 +205,14 @@ def test_a_damaged_row_is_a_gap_and_many_are_refused(load):
     lines[50:70] = ["1.2.3,4"] * 20
     with pytest.raises(InputError, match="line 51"):
         load("\n".join(lines), rate_hz=100)
+
+
+def test_a_damaged_first_row_is_no_header_and_a_total_is_no_sample(load):
+    lines = table(["time,O1,O2"], lambda i: f"{i / 100},{cells(SAMPLES[i, :2])}").splitlines()
+    lines[1] = "0.0,#DIV/0!,4.25"
+    recording, warnings = load("\n".join([*lines, "Total,1260.18,-23.34\n"]))
+    assert (recording.channels, len(recording.samples_uv)) == (("O1", "O2"), 300)
+    assert "line 2: '#DIV/0!'" in warnings
 
 
 def test_a_last_number_that_is_cut_off_is_left_out(load):
