@@ -10,6 +10,7 @@ from bci_wheelchair_decoding.cued.method import MAX_MODEL_RATE_HZ
 from bci_wheelchair_decoding.cued.session import MIN_TRIAL_S, MIN_TRIALS
 from bci_wheelchair_decoding.cued.trials import ordered_classes
 from bci_wheelchair_decoding.method import TrainingRequest
+from bci_wheelchair_decoding.operator.fatigue.baseline import SHORTEST_BASELINE_S
 from bci_wheelchair_decoding.ssvep.flicker import check_frequencies
 from bci_wheelchair_interfaces.commands import REST
 from bci_wheelchair_interfaces.errors import InputError, suggest
@@ -22,7 +23,7 @@ MAX_TRIAL_S = 120.0
 
 _GESTURE_S = {"blink": 2.0, "stop": 3.5, "forward": 9.0}
 _OWN_WORDS = {
-    ("ssvep", REST): ("Rest", "Look between the lights, at none of them."),
+    ("ssvep", REST): ("Rest", "Look at no light: rest your eyes below them."),
     ("motor-imagery", REST): ("Rest", "Imagine nothing. Keep your eyes on the middle."),
     ("blink", REST): ("Rest", "Look ahead, and blink as you usually do."),
     ("blink", "blink"): ("Blink once", "One firm blink."),
@@ -84,7 +85,7 @@ USUAL = {
         Protocol("motor-imagery", (REST, "left", "right"), 20, 5.0, 3.0),
         Protocol("blink", (REST, *_GESTURE_S), 8, 8.0, 3.0),
         Protocol("attention", (REST, "forward"), 8, 15.0, 5.0),
-        Protocol("fatigue", (REST,), 6, 20.0, 0.0),
+        Protocol("fatigue", (REST,), 3, 20.0, 0.0),
     )
 }
 
@@ -113,6 +114,8 @@ def make_protocol(
     ):
         if not low <= value <= high:
             raise InputError(f"{flag} must be {low:g} to {high:g}, not {value:g}")
+    if paradigm == "fatigue" and protocol.trials * protocol.trial_s < SHORTEST_BASELINE_S:
+        raise InputError(f"a baseline needs trials of at least {SHORTEST_BASELINE_S} s in all")
     if frequencies_hz:
         if paradigm != "ssvep":
             raise InputError(f"--frequencies is for ssvep: {paradigm} has no flicker")

@@ -14,6 +14,7 @@ from bci_wheelchair_bringup.calibration.practice import Practice
 from bci_wheelchair_bringup.calibration.stimulus import Stimulus
 from bci_wheelchair_bringup.calibration.study import Study, Trained
 from bci_wheelchair_bringup.calibration.trials import TrialRun
+from bci_wheelchair_bringup.evaluation.tables import SYNTHETIC_NOTE
 from bci_wheelchair_bringup.screen.guide import CONSENT, WITHDRAW, Step
 from bci_wheelchair_bringup.screen.targets import Target, rider_targets
 from bci_wheelchair_decoding.blink.electrodes import forehead_channels
@@ -60,6 +61,7 @@ class Session:
         self._contact = Contact(study.channels)
         self._targets = study.protocol.targets
         self._run: TrialRun | None = None
+        self._chance = random.Random(study.seed)
         self._paused = False
         self._training: Future[Trained] = Future()
         self._trained_fraction = 0.0
@@ -135,8 +137,8 @@ class Session:
         if step.stage == "contact":
             self.choose("start")
         elif step.stage == "verdict":
-            self.choose("practice" if step.verdict == verdict.READY else "finish")
-            self.choose("finish")
+            practises = step.verdict == verdict.READY and "practice" in step.choices
+            self.choose("practice" if practises else "finish")
 
     def _trouble(self, now_s: float, stage: str) -> str:
         if not self._contact.is_flowing(now_s):
@@ -146,18 +148,22 @@ class Session:
         return self.stimulus.problem(now_s) if self.stimulus.kind == "leds" else ""
 
     def _check_contact(self, now_s: float) -> Step:
-        title, text, choices = "Checking the electrodes", self._trouble(now_s, "contact"), {}
-        if not text and self._contact.is_good(now_s):
+        trouble = self._trouble(now_s, "contact")
+        title, text, choices = "Checking the electrodes", trouble, {}
+        if not trouble and self._contact.is_good(now_s):
             title, choices = "Contact is good", {"start": "Start"}
             text = f"The trials take up to {self.study.protocol.minutes} min. Sit still, jaw loose."
         elif self._contact.is_flowing(now_s) and self._contact.problem(now_s):
             title, choices = "Mend the contact", {"start_anyway": "Start anyway"}
         asks = self.stimulus.needs_consent
-        return Step("contact", title, text, choices={} if asks else choices, needs_consent=asks)
+        choices = {} if asks else choices
+        return Step(
+            "contact", title, text, choices=choices, troubled=bool(trouble), needs_consent=asks
+        )
 
     def _begin_trials(self) -> None:
         bag = self.study.new_bag()
-        self._run = TrialRun(self.study.protocol, bag, self.rig.announce, random.Random())
+        self._run = TrialRun(self.study.protocol, bag, self.rig.announce, self._chance)
         self.stage = "trials"
 
     def _run_trials(self, now_s: float) -> Step:
@@ -187,6 +193,7 @@ class Session:
             progress=run.done / run.total,
             choices=choices,
             needs_consent=asks,
+            troubled=bool(trouble),
             lit=not held,
         )
 
@@ -212,30 +219,31 @@ class Session:
 
     def _give_verdict(self, _now_s: float) -> Step:
         assert self.trained is not None
-        judged, model, _ = self.trained
-        figures = verdict.figures(model) if model else []
+        judged, model, _, report = self.trained
+        figures, remarks, can_drive = [], [self.stimulus.warning()], False
+        if model:
+            figures = verdict.figures(model)
+            remarks += [model.warning and verdict.sentence(model.warning)]
+            remarks += [SYNTHETIC_NOTE] * model.synthetic
+            can_drive = any(t.command == "forward" for t in self._practice_targets(model))
         if display := self.stimulus.display():
             name = f"Frames dropped at {display['refresh_hz']:.0f} Hz"
             figures.append((name, f"{display['dropped_fraction']:.1%}"))
-        can_drive = model and any(t.command == "forward" for t in self._practice_targets(model))
-        offered = [
-            n for n in _ADVISED[judged.code] if n != "practice" or (can_drive and self._practises)
-        ]
-        remarks = [
-            self.stimulus.warning(),
-            model and model.warning and verdict.sentence(model.warning),
-        ]
-        if model and model.synthetic:
-            remarks.append("The EEG was synthetic, so these scores say nothing about people.")
+        choices = {name: _LABELS[name] for name in _ADVISED[judged.code]}
+        if not (can_drive and self._practises):
+            del choices["practice"]
+            if judged.code == verdict.READY:
+                choices = dict(reversed(choices.items()))
         return Step(
             "verdict",
             judged.title,
             judged.reason,
             detail=" ".join(filter(None, remarks)),
-            choices={name: _LABELS[name] for name in offered},
+            choices=choices,
             figures=figures,
             verdict=judged.code,
-            has_report=model is not None,
+            troubled=judged.code != verdict.READY,
+            has_report=report is not None,
         )
 
     def _helpers(self) -> tuple[str, ...]:
@@ -250,10 +258,9 @@ class Session:
         return rider_targets([model], self._helpers())
 
     def _begin_practice(self) -> None:
-        _, model, path = self.trained or (None, None, None)
-        if model and path:
-            self.rig.start_practice(path, self._helpers())
-            self._targets = self._practice_targets(model)
+        if self.trained and self.trained.model and self.trained.path:
+            self.rig.start_practice(self.trained.path, self._helpers())
+            self._targets = self._practice_targets(self.trained.model)
             self.practice, self.stage = Practice(), "practice"
 
     def _practise(self, _now_s: float) -> Step:

@@ -23,6 +23,7 @@ class Trained(NamedTuple):
     verdict: verdict.Verdict
     model: Model | None = None
     path: Path | None = None
+    report: Path | None = None
 
 
 @dataclass
@@ -34,6 +35,8 @@ class Study:
     output: Path
     channels: tuple[str, ...] = ()
     method: str | None = None
+    seed: int | None = None
+    """Of the cues' order; None is another each time."""
     recordings: list[Path] = field(default_factory=list)
 
     @property
@@ -69,12 +72,15 @@ class Study:
             reason = f"No model could be trained: {error}."
             return Trained(verdict.Verdict(verdict.RECORD_MORE, reason))
         path = self.output
-        if path.exists() and not model.validation.passed:  # one bad day must not cost a good model
+        report = None if verdict.is_baseline(model) else self.report
+        if report and path.exists() and not model.validation.passed:
+            # One bad day must not cost a good model.
             path = _unused(lambda number: self.folder / f"failed{number}.model")
         save_model(model, path)
-        write_training_report(model, self.report)
+        if report:
+            write_training_report(model, report)
         cues = sum(event.name in protocol.classes for own in recordings for event in own.events)
-        return Trained(verdict.judge(model, cues / len(protocol.classes)), model, path)
+        return Trained(verdict.judge(model, cues / len(protocol.classes)), model, path, report)
 
     def how_to_go_on(self) -> str:
         """Return how to use what an interrupted calibration has recorded."""

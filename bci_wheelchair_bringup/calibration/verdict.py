@@ -31,6 +31,7 @@ _FIGURES = {
     "blinks": ("Blinks learnt from", "d"),
     "stop_hit": ("Stops recognised", ".0%"),
     "forward_hit": ("Starts recognised", ".0%"),
+    "baseline_s": ("Seconds of clean baseline", "d"),
     "uncued_starts": ("Starts without a cue", "d"),
 }
 
@@ -54,7 +55,7 @@ def judge(model: Model, trials_per_class: float) -> Verdict:
         return Verdict(READY, sentence(model.validation.summary))
     promising = model.validation.passed or model.validation.scores.get("p_value", 1) < PROMISING_P
     runs = trials_per_class / USUAL[model.paradigm].trials
-    if model.paradigm not in _OTHERS or runs < (MOST_RUNS if promising else FAIR_RUNS):
+    if runs < (MOST_RUNS if promising else FAIR_RUNS):
         return Verdict(RECORD_MORE, sentence(shortfall))
     advice = f"More trials are unlikely to help: try {_OTHERS[model.paradigm]}."
     return Verdict(TRY_ANOTHER, f"{sentence(shortfall)} {advice}")
@@ -70,12 +71,19 @@ def figures(model: Model) -> list[tuple[str, str]]:
     ]
 
 
+def is_baseline(model: Model) -> bool:
+    """Return whether a model only describes the rider, and so has no validation to pass."""
+    return bool(model.validation.scores.get("heuristic"))
+
+
 def sentence(text: str) -> str:
     """Return a phrase with a capital and a full stop."""
     return f"{text[:1].upper()}{text[1:].rstrip('.')}."
 
 
 def _shortfall(model: Model) -> str:
+    if is_baseline(model):
+        return ""
     if not model.validation.passed:
         return model.validation.summary
     scores = {key: value for key, value in model.validation.scores.items() if value is not None}

@@ -57,6 +57,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--trials", type=int, metavar="N", help="how many of each cue")
     add("--trial-seconds", type=float, metavar="S", help="how long a cue lasts")
     add("--pause-seconds", type=float, metavar="S", help="the time between cues")
+    add("--seed", type=int, metavar="N", help="to get the same order of cues again")
     add("--practice-seconds", type=float, default=300.0, metavar="S", help="at most; 0 for none")
     add(
         "--stimulus",
@@ -131,9 +132,11 @@ def _study(args: argparse.Namespace) -> "Study":
         pause_s=args.pause_seconds,
     )
     find_method(args.paradigm, args.method)
+    if args.paradigm == "fatigue" and args.method not in (None, "baseline"):
+        raise InputError(f"{args.method} needs tired EEG too: use `train fatigue` on recordings")
     folder = args.folder or Path("calibration", f"{args.paradigm}_{time.strftime('%Y%m%d_%H%M%S')}")
     model = args.output or folder / f"{args.paradigm}.model"
-    study = Study(protocol, folder, model, args.channels, args.method)
+    study = Study(protocol, folder, model, args.channels, args.method, args.seed)
     check_new_bag(study.new_bag())
     if folder.exists() or model.parent.resolve() != folder.resolve():  # the first run makes it
         check_output(model, args.add)
@@ -170,14 +173,14 @@ def _stimulus(args: argparse.Namespace, config: "Config", *, can_ask: bool) -> "
 
 def _as_json(session: "Session", *, interrupted: bool) -> dict[str, Any]:
     study = session.study
-    verdict, model, path = session.trained or (None, None, None)
+    verdict, model, path, report = session.trained or (None,) * 4
     validation = model and model.validation
     return {
         "paradigm": study.protocol.paradigm,
         "verdict": verdict and verdict.code,
         "reason": verdict and verdict.reason,
         "model": path and str(path),
-        "report": model and str(study.report),
+        "report": report and str(report),
         "recordings": list(map(str, study.recordings)),
         "validation": validation
         and {**validation.scores, "passed": validation.passed, "summary": validation.summary},
@@ -190,7 +193,7 @@ def _as_json(session: "Session", *, interrupted: bool) -> dict[str, Any]:
 
 def _sum_up(session: "Session") -> None:
     assert session.trained is not None
-    study, (verdict, model, path) = session.study, session.trained
+    study, (verdict, model, path, report) = session.study, session.trained
     output.say(f"{verdict.title}. {verdict.reason}")
     if model and model.synthetic:
         output.say("The EEG was synthetic, so this says nothing about people.")
@@ -198,6 +201,8 @@ def _sum_up(session: "Session") -> None:
         output.say(f"Practice: {session.practice.score}")
     if path:
         kept = "" if path == study.output else f" ({study.output} was kept as it was)"
-        output.say(f"Model: {path}{kept}\nReport: {study.report}")
+        output.say(f"Model: {path}{kept}")
+    if report:
+        output.say(f"Report: {report}")
     recordings = shlex.join(map(str, study.recordings))
     output.say(f"To build on these trials another time: --add {recordings}")

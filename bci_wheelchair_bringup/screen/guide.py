@@ -33,6 +33,7 @@ class Step:
     """Names and labels, the advised one first."""
     figures: Sequence[Sequence[str]] = ()
     verdict: str = ""
+    troubled: bool = False
     has_report: bool = False
     targets: Sequence[Target] = ()
     stimulus: str = ""
@@ -52,6 +53,7 @@ class Step:
             fields = dict(json.loads(text))
             if fields.pop("version") != FORMAT_VERSION:
                 return None
-            return cls(**fields | {"targets": [Target(**own) for own in fields["targets"]]})
+            fields["targets"] = [Target(**own) for own in fields["targets"]]
+            return cls(**fields)
         except (ValueError, TypeError, KeyError):
             return None

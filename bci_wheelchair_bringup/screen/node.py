@@ -99,7 +99,7 @@ class ScreenNode(ChairNode):
 
     def _call(self, client: Any, on_success: Callable[[], None]) -> None:
         answer = client.call_async(Trigger.Request())
-        answer.add_done_callback(lambda done: done.result().success and on_success())
+        answer.add_done_callback(lambda done: on_success() if done.result().success else None)
         self._calls.append((client, answer))
         if len(self._calls) > _MAX_PENDING_CALLS:  # rclpy would keep unanswered ones for ever
             client, answer = self._calls.popleft()

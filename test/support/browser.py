@@ -1,5 +1,6 @@
 """Debian's Chromium, headless, kept off the network."""
 
+import time
 from contextlib import contextmanager
 
 from playwright.sync_api import expect, sync_playwright
@@ -28,3 +29,12 @@ def chromium():
             yield browser
         finally:
             browser.close()
+
+
+def wait_until(page, condition, what):
+    """Return the condition's value once it holds. The page stays alive meanwhile."""
+    deadline_s = time.monotonic() + PATIENCE_MS / 1000
+    while not (result := condition()):
+        assert time.monotonic() < deadline_s, f"gave up waiting for {what}"
+        page.wait_for_timeout(50)
+    return result

@@ -6,7 +6,7 @@ import { post } from "./link.js";
 import { complain } from "./stop.js";
 
 const STATE_ICONS = { stopped: "still", cruising: "forward", turning: "turning", hand: "forward" };
-const STAGE_ICONS = { training: "turning", done: "ok" };
+const STAGE_ICONS = { training: "turning", verdict: "ok", done: "ok" };
 const NO_WORD = {
   level: "stale",
   icon: "stale",
@@ -25,11 +25,8 @@ function ofChair(chair) {
   };
 }
 
-function ofGuide({ stage, verdict, title, text, cue }) {
-  if (verdict) {
-    const level = verdict === "ready" ? "ok" : "warn";
-    return { level, icon: level, title, text };
-  }
+function ofGuide({ stage, troubled, title, text, cue }) {
+  if (troubled) return { level: "warn", icon: "warn", title, text };
   return { level: "ok", icon: cue || (STAGE_ICONS[stage] ?? "still"), title, text };
 }
 
@@ -52,7 +49,7 @@ function choiceButtons({ choices, needsConsent, stage }) {
     buttons[0].onclick = askConsent;
   }
   const isAdvised = stage === "verdict" || "start" in choices || "resume" in choices;
-  if (needsConsent || isAdvised) buttons[0].classList.add("primary");
+  if (needsConsent || isAdvised) buttons[0]?.classList.add("primary");
   return buttons;
 }
 
@@ -65,7 +62,7 @@ export function showHeadline(state) {
 
   const { stage, choices = {}, needs_consent: needsConsent, progress, detail } = state.guide ?? {};
   redraw($("choices"), { choices, needsConsent, stage }, choiceButtons);
-  show($("stages"), stage);
+  show($("stages"), stage && stage !== "practice"); // the targets need the room
   for (const item of $("stages").children) {
     item.ariaCurrent = item.dataset.stage === stage ? "step" : null;
   }

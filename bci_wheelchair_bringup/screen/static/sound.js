@@ -11,7 +11,7 @@ let alarmedMs = -Infinity;
 const isOn = () => audio?.state === "running" && !muted;
 
 function showButton() {
-  setText($("sound"), isOn() ? "Mute" : "Turn sound on");
+  setText($("sound"), isOn() ? "Mute" : "Unmute");
 }
 
 export function startSound() {

@@ -1,0 +1,117 @@
+"""The screen's real server and desk, without ROS, before a chair whose state the test sets."""
+
+import time
+from concurrent.futures import Future
+
+import numpy as np
+
+from bci_wheelchair_bringup.screen.desk import Desk
+from bci_wheelchair_bringup.screen.floor import floor_plan
+from bci_wheelchair_bringup.screen.server import Server
+from bci_wheelchair_bringup.screen.settings import ScreenSettings
+from bci_wheelchair_bringup.screen.targets import targets_of
+from bci_wheelchair_control import reasons
+from bci_wheelchair_control.geometry import Pose, Velocity, load_geometry
+from bci_wheelchair_control.output import Output
+from bci_wheelchair_control.simulation.room import load_room
+from bci_wheelchair_interfaces.commands import Command, Intent
+from bci_wheelchair_interfaces.eeg import EegChunk, Origin
+from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.status import Level, Status
+
+DRIVING = Output(Velocity(0.4), "cruising")
+LATCHED = Output(Velocity(), "stopped", reasons.EMERGENCY_STOP, ready=False)
+TARGETS = (
+    targets_of("blink")[0],
+    *targets_of("ssvep", frequencies_hz={"forward": 7.0, "left": 5.0, "right": 6.0}),
+)
+"""Slow enough for a browser that has to share its core."""
+
+
+class FakeChair:
+    """Notes all that it is sent in `sent`."""
+
+    def __init__(self, targets=TARGETS):
+        self.desk = Desk(self, targets, floor_plan(load_geometry("wheelchair"), load_room("open")))
+        self.sent = []
+        self.listening = False
+        self.output = DRIVING
+        self.answers = True
+        self.base = "sim"
+        self.electrodes = {"Fp1": "ok", "C3": "ok", "C4": "ok", "O1": "ok", "O2": "ok"}
+        self.step = None
+        self._index = 0
+
+    def listen(self, wanted):
+        self.listening = wanted
+
+    def send_stop(self):
+        self.sent.append("stop")
+        if self.answers:
+            self.output = LATCHED
+
+    def send_reset(self):
+        self.sent.append("reset")
+        self.output = Output(Velocity(), "stopped", reasons.WAITING)
+
+    def light_leds(self, frequencies_hz):
+        self.sent.append(frequencies_hz)
+
+    def send_choice(self, name):
+        self.sent.append(name)
+
+    def speak(self, now_s):
+        """Give the desk a fresh message of every kind."""
+        desk, board, channels = self.desk, self.desk.board, tuple(self.electrodes)
+        samples_uv = np.random.default_rng(self._index).normal(0, 20, (25, len(channels)))
+        chunk = EegChunk(samples_uv, channels, 250.0, self._index, origin=Origin.SYNTHETIC)
+        self._index += len(chunk)
+        board.on_eeg(chunk, now_s, 0.004)
+        quality = {f"channel.{name}": fault for name, fault in self.electrodes.items()}
+        desk.on_status("acquisition", Status(Level.OK, "Streaming", quality), now_s)
+        desk.on_step(self.step, now_s)
+        if self.output is LATCHED:
+            desk.stop_check.on_answer(now_s)
+        if self.output:
+            desk.on_status("control", self.output.status(), now_s)
+            desk.on_status("base", Status(Level.OK, "Ready", {"base": self.base}), now_s)
+            desk.stop_check.on_velocity(self.output.velocity, now_s)
+            board.on_velocity(self.output.velocity, now_s)
+            board.on_pose(Pose(5.3, 2.8, 0.0), now_s)
+            board.on_range("front", 0.6, now_s)
+            board.on_intent(Intent(evidence={Command.LEFT: 0.62}), now_s, 0.01)
+            board.on_score("qoo", 0.8, now_s)
+            board.on_score("fatigue", 0.25, now_s)
+
+
+class Served:
+    """While `is_hung` is set, the desk's thread is as good as frozen."""
+
+    def __init__(self, chair=None, **settings):
+        self.chair = chair or FakeChair()
+        self.is_hung = False
+        self.server = Server(ScreenSettings(**{"port": 0, **settings}), self._submit)
+        self.address = self.server.address
+        self.root = self.address.partition("#")[0]
+        self._is_open = True
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.close()
+
+    def close(self):
+        if self._is_open:
+            self.server.close()
+        self._is_open = False
+
+    def _submit(self, job):
+        result = Future()
+        if not self.is_hung:
+            try:
+                self.chair.speak(time.monotonic())
+                result.set_result(job(self.chair.desk, time.monotonic()))
+            except InputError as error:
+                result.set_exception(error)
+        return result
