@@ -36,7 +36,7 @@ figcaption, footer {{ color: #555; font-size: 0.9rem }}
 footer {{ margin-top: 2rem }}
 .pair {{ display: flex; flex-wrap: wrap; gap: 0 2.5rem; align-items: flex-start }}
 .pair figure {{ flex: 0 1 26rem }}
-.wide {{ overflow-x: auto }}
+.wide {{ overflow-x: auto; white-space: nowrap; font-size: 0.9rem }}
 .warning {{ background: #fff3cd; border-left: 4px solid #9a6700; padding: 0.4rem 0.8rem }}
 </style>
 </head>

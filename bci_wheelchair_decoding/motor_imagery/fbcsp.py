@@ -5,6 +5,7 @@ import numpy as np
 from bci_wheelchair_decoding.cued.parts import Examples
 from bci_wheelchair_decoding.motor_imagery.csp import OneVersusRestCsp, one_versus_rest
 from bci_wheelchair_decoding.motor_imagery.method import trial_means
+from bci_wheelchair_decoding.signal.filters import butterworth
 from bci_wheelchair_interfaces.arrays import Floats, Integers
 
 _BANDS_HZ = [(low_hz, low_hz + 4) for low_hz in range(4, 40, 4)]
@@ -22,13 +23,14 @@ class Fbcsp(OneVersusRestCsp):
         from scipy.signal import cheby2
 
         stops_hz = [(low - _TRANSITION_HZ, high + _TRANSITION_HZ) for low, high in _BANDS_HZ]
-        return np.array(
-            [
-                cheby2(4, _STOP_BAND_DB, edges_hz, "bandpass", fs=rate_hz, output="sos")
-                for edges_hz in stops_hz
-                if edges_hz[1] < rate_hz / 2
-            ]
-        )
+        bands = [
+            cheby2(4, _STOP_BAND_DB, edges_hz, "bandpass", fs=rate_hz, output="sos")
+            for edges_hz in stops_hz
+            if edges_hz[1] < rate_hz / 2
+        ]
+        # The stop band alone would leave enough of an electrode's offset to drown the EEG.
+        high_pass = butterworth(stops_hz[0][0], None, rate_hz, 2)
+        return np.array([np.vstack([high_pass, band]) for band in bands])
 
     def select(self, features: Floats, examples: Examples, filters: Floats) -> Integers:
         from sklearn.feature_selection import mutual_info_classif
