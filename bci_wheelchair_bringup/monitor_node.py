@@ -30,6 +30,8 @@ class Run:
 
     seconds: float = 0.0
     """Since the first decoder step."""
+    waited_s: float = 0.0
+    """Since the nodes were started."""
     commands: list[tuple[float, Command]] = field(default_factory=list)
     distance_m: float = 0.0
     path: list[complex] = field(default_factory=list)
@@ -104,9 +106,11 @@ def run_graph(
         run = monitor.run
         try:
             with Graph(nodes) as graph:
+                started_s = time.monotonic()
 
                 def supervise() -> None:
-                    monitor.finished = not graph.supervise() or run.seconds >= duration_s
+                    run.waited_s = time.monotonic() - started_s
+                    monitor.finished = not graph.supervise() or run.waited_s >= duration_s
                     show(run)
 
                 monitor.every(SUPERVISE_PERIOD_S, supervise)

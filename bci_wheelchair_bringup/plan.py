@@ -117,9 +117,8 @@ def _complete_control(config: Config, models: dict[str, Model], *, has_operator:
         config.update("control", {"operator.required": True})
     for model in models.values():
         if model.paradigm in SCORERS:
-            config.default(
-                "control", {f"operator.{model.paradigm}_can_stop": model.validation.passed}
-            )
+            validated = model.validation.passed and not model.synthetic
+            config.default("control", {f"operator.{model.paradigm}_can_stop": validated})
 
     # The control node enforces both of these itself; here the user hears of it sooner.
     settings = config.settings("control")
@@ -138,6 +137,7 @@ def _complete_control(config: Config, models: dict[str, Model], *, has_operator:
 def _complete_screen(config: Config) -> None:
     shared = {
         "models": config["decoder"].get("models"),
+        "decoders": config["decoder"].get("decoders"),
         "geometry": config["control"].get("geometry"),
     }
     if config["base"].get("base") == "sim":

@@ -77,7 +77,8 @@ class Controller:
         """Stop at once, and stay still until a command is built on EEG from after now."""
         self.forced_stops += not self._motion.is_still
         self._halt(reason, now_s)
-        self.hand.interrupt()
+        if self._by_hand:
+            self.hand.interrupt()
 
     def on_intent(self, intent: Intent, now_s: float, age_s: float = 0.0) -> None:
         """Take a decoder step. Stop is obeyed whatever is wrong with the message."""
@@ -103,7 +104,7 @@ class Controller:
         if not self._sweep.is_clear(self._velocity, obstacles, braking=not wanted.linear_m_s):
             ahead = self._velocity.linear_m_s and self._motion.turn_goal_rad is None
             self.force_stop(reasons.OBSTACLE if ahead else reasons.NO_ROOM, now_s)
-        elif self._stall.is_stalled(self._velocity, self.senses.pose, step_s):
+        elif self._stall.is_stalled(self._velocity, self.senses.pose, now_s):
             self.force_stop(reasons.STALLED, now_s)
         elif (
             not self._motion.is_still and now_s - self._commanded_s > self._limits.max_unprompted_s
@@ -145,10 +146,7 @@ class Controller:
         if command is Command.FASTER:
             motion.speed_up()
         elif command in _SIDES:
-            cruising = motion.speed_m_s and motion.turn_goal_rad is None
-            if not (cruising and self._assistant.take_turn(_SIDES[command])):
-                motion.turn(_SIDES[command], self.senses.pose.yaw_rad)
-                self._shunting.begin(self.senses.travel_m)
+            self._turn(_SIDES[command])
         elif motion.speed_m_s or eeg_from_s >= self._blocked_ahead_s:
             motion.cruise()
             self._assistant.take_turn(0)
@@ -156,6 +154,16 @@ class Controller:
             self._last_stop = reasons.OBSTACLE
         if not motion.is_still:
             self._commanded_s, self._last_stop = now_s, reasons.WAITING
+
+    def _turn(self, side: int) -> None:
+        motion = self._motion
+        if motion.speed_m_s and motion.turn_goal_rad is None and self._assistant.take_turn(side):
+            return
+        shut_in = motion.is_still and self._blocked_ahead_s == self._stepped_s
+        motion.turn(
+            side * (self._assistant.steps_to_turn(side) if shut_in else 1), self.senses.pose.yaw_rad
+        )
+        self._shunting.begin(self.senses.travel_m)
 
     def _rider_velocity(self, obstacles: Points, step_s: float) -> Velocity:
         wanted = self._motion.velocity(self.senses.pose.yaw_rad)
@@ -168,7 +176,9 @@ class Controller:
             )
         # The way from one clear curve to another may not be clear: then brake first, and take it.
         on_the_way = limit(wanted, self._velocity, step_s, self._limits)
-        if self._sweep.is_clear(on_the_way, obstacles, braking=not wanted.linear_m_s):
+        if on_the_way == wanted or self._sweep.is_clear(
+            on_the_way, obstacles, braking=not wanted.linear_m_s
+        ):
             return wanted
         return (
             Velocity()

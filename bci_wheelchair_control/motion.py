@@ -49,10 +49,10 @@ class Motion:
                 self.speed_m_s + self._settings.faster_step_m_s, self._limits.max_speed_m_s
             )
 
-    def turn(self, side: int, yaw_rad: float) -> None:
-        """Add a turn, +1 to the left or -1 to the right. At most half a circle is ever owed."""
+    def turn(self, steps: int, yaw_rad: float) -> None:
+        """Add turns of the set angle, left positive. At most half a circle is ever owed."""
         owed_rad = 0.0 if self.turn_goal_rad is None else self.turn_goal_rad - yaw_rad
-        owed_rad += side * math.radians(self._settings.turn_deg)
+        owed_rad += steps * math.radians(self._settings.turn_deg)
         self.turn_goal_rad = yaw_rad + max(-math.pi, min(math.pi, owed_rad))
 
     def velocity(self, yaw_rad: float) -> Velocity:

@@ -13,6 +13,7 @@ from bci_wheelchair_interfaces.errors import InputError
 
 FORMAT_VERSION = 1
 
+_MAX_ROW_BYTES = 65_536
 _UINT8, _FLOAT32, _FLOAT64 = 2, 7, 8  # sensor_msgs/PointField
 _NUMPY_TYPES = {_UINT8: "u1", _FLOAT32: "<f4", _FLOAT64: "<f8"}
 _TIMING_COLUMNS = ("sample_index", "device_time_s", "rate_hz")
@@ -101,6 +102,9 @@ def _layout_of(fields: tuple[tuple[str, int, int, int], ...], row_bytes: int) ->
     others = {column.name: column for column in columns if column.datatype in (_UINT8, _FLOAT64)}
     if not electrodes or not all(name in others for name in _TIMING_COLUMNS):
         raise InputError("the point cloud is not an EEG table")
+    # NumPy's own check of this overflows near 2**31, and would then read out of bounds.
+    if row_bytes > _MAX_ROW_BYTES or any(column.offset >= row_bytes for column in columns):
+        raise InputError("the columns of the EEG message do not fit its rows")
     if len(electrodes) > MAX_CHANNELS:
         raise InputError(f"the EEG has more than the limit of {MAX_CHANNELS} channels")
     if any(e.offset != electrodes[0].offset + 4 * i for i, e in enumerate(electrodes)):

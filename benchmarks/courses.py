@@ -21,9 +21,8 @@ from bci_wheelchair_bringup.simulation.chair import SimulatedChair
 from bci_wheelchair_bringup.simulation.channel import EegChannel
 from bci_wheelchair_bringup.simulation.joystick import perfect_time_s
 from bci_wheelchair_bringup.simulation.picture import draw_paths
-from bci_wheelchair_bringup.simulation.run import DEFAULT_LIMIT_S, RunResult, run_course, summarise
+from bci_wheelchair_bringup.simulation.run import RunResult, run_course, summarise
 from bci_wheelchair_bringup.simulation.trials import Trials, cut_trials
-from bci_wheelchair_control.geometry import load_geometry
 from bci_wheelchair_control.settings import ControlSettings
 from bci_wheelchair_control.simulation.room import load_room
 from bci_wheelchair_control.simulation.simulator import SimulatorSettings
@@ -33,6 +32,7 @@ from bci_wheelchair_interfaces.commands import Command, Intent
 from benchmarks import report
 
 COURSE = "apartment"
+LIMIT_S = 300.0
 LIDAR, SONAR = "wheelchair_lidar", "wheelchair"
 PEOPLE = {
     "ssvep": [f"subject{number:02}" for number in (1, 2, 3, 6, 8, 10, 12)],
@@ -103,7 +103,7 @@ def drive(
                     control,
                     SimulatorSettings(course=COURSE, seed=seed),
                     channel,
-                    limit_s=DEFAULT_LIMIT_S,
+                    limit_s=LIMIT_S,
                 )
             )
         results.append((runs, time.process_time() - started_s))
@@ -158,12 +158,9 @@ def main() -> None:
     parser.add_argument("--picture", type=Path, help="where to draw the assisted SSVEP paths")
     args = parser.parse_args()
     report.print_hardware()
-    control, room = ControlSettings(geometry=LIDAR), load_room(COURSE)
-    speed_m_s, acceleration_m_s2 = control.motion.cruise_speed_m_s, control.safety.acceleration_m_s2
-    joystick_s = perfect_time_s(room, load_geometry(LIDAR).body, speed_m_s, acceleration_m_s2)
-    print(
-        f"A perfect joystick driver takes {joystick_s:.1f} s; a run is given {DEFAULT_LIMIT_S:g} s.\n"
-    )
+    room = load_room(COURSE)
+    joystick_s = perfect_time_s(room, ControlSettings(geometry=LIDAR))
+    print(f"A perfect joystick takes {joystick_s:.1f} s; a run is given {LIMIT_S:g} s.\n")
     ssvep = {
         "assisted": [ASSISTED],
         "ssvep": [ASSISTED, UNASSISTED],
@@ -206,7 +203,7 @@ def main() -> None:
             ]
             report.print_table([paradigm, *header], rows)
             pace = sum(run.seconds for run in pooled[0]) / sum(person[0][1] for person in people)
-            print(f"The {conditions[0].name} runs went {pace:.0f} times faster than real time.\n")
+            print(f"The first row ran {pace:.0f} times faster than real time, on one core.\n")
             if args.picture and paradigm == "ssvep":
                 draw_paths(
                     args.picture,

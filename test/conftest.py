@@ -60,3 +60,9 @@ def cli(capsys):
         return Result(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _own_data_home(tmp_path_factory):
+    """Keeps `drive` out of the developer's own table of runs."""
+    os.environ["XDG_DATA_HOME"] = str(tmp_path_factory.mktemp("data_home"))

@@ -34,10 +34,10 @@ def run(args: argparse.Namespace) -> int:
     from bci_wheelchair_bringup.demo.setup import set_up_demo
     from bci_wheelchair_bringup.monitor_node import run_graph
     from bci_wheelchair_bringup.plan import plan
-    from bci_wheelchair_bringup.simulation.picture import draw_paths
+    from bci_wheelchair_bringup.simulation.picture import check_picture, draw_paths
     from bci_wheelchair_control.simulation.room import load_room
-    from bci_wheelchair_interfaces.errors import InputError
 
+    check_picture(args.picture)
     config = graph_options.build_config(args)
     output.note("The rider and their EEG are synthetic: this shows the plumbing, not accuracy.")
     with tempfile.TemporaryDirectory(prefix="bci_wheelchair_demo_") as folder:
@@ -52,13 +52,11 @@ def run(args: argparse.Namespace) -> int:
     room = load_room(config.settings("rider").course)
     rider, control = result.statuses.get("rider"), result.statuses.get("control")
     outcome = rider.values.get("outcome", "") if rider else ""
-    picture = args.picture if result.path else None
-    try:
-        if picture:
-            draw_paths(picture, room, [result.path], f"Demo, {args.paradigm}: synthetic EEG")
-    except InputError as error:
-        output.warn(str(error))
-        picture = None
+    title = f"Demo, {args.paradigm}: synthetic EEG"
+    drawn = result.path and output.try_to(
+        lambda: draw_paths(args.picture, room, [result.path], title)
+    )
+    picture = args.picture if drawn else None
     summary = {
         "reached_goal": outcome == "arrived",
         "collisions": result.collisions,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from bci_wheelchair_bringup.cli import graph_options, options, output
 from bci_wheelchair_bringup.cli.recording_options import add_recording_options, read_options
+from bci_wheelchair_bringup.cli.run_log import add_run_log_options, check_run_log, log_run
 from bci_wheelchair_interfaces.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="A,B,...",
         help="start only these nodes here",
     )
+    add_run_log_options(parser)
     add_recording_options(parser)
     options.add_examples(
         parser,
@@ -54,6 +56,7 @@ def run(args: argparse.Namespace) -> int:
 
     if not args.duration > 0:
         raise InputError("--duration must be above 0")
+    check_run_log(args)
     config = _config(args)
     nodes = plan(config, only=args.nodes, namespace=args.namespace, wait_for=["monitor"])
     if any(node.name == "decoder" for node in nodes):
@@ -74,6 +77,8 @@ def run(args: argparse.Namespace) -> int:
     else:
         travel = f"{result.distance_m:.1f} m in {result.seconds:.0f} s"
         output.say(f"{len(result.commands)} commands and {travel}.")
+    if result.intent is not None:
+        output.try_to(lambda: log_run(args, result.seconds, result.collisions))
     return 0
 
 
@@ -108,10 +113,11 @@ def _check_models(config: "Config") -> None:
     from bci_wheelchair_acquisition.recordings import read_recording
     from bci_wheelchair_bringup.plan import configured_models
     from bci_wheelchair_decoding.pipeline import Pipeline
+    from bci_wheelchair_decoding.registry import SCORERS
 
     models, settings = configured_models(config), config.settings("decoder")
     for path, model in models.items():
-        if not model.validation.passed:
+        if not model.validation.passed and model.paradigm not in SCORERS:
             output.warn(f"{path} is not validated: {model.validation.summary}")
         if model.warning:
             output.warn(f"{path}: {model.warning}")

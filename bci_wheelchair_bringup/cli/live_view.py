@@ -10,12 +10,15 @@ from rich.live import Live
 from rich.text import Text
 
 from bci_wheelchair_bringup.cli import output
-from bci_wheelchair_interfaces.status import Level
+from bci_wheelchair_interfaces.status import Level, Status
 
 if TYPE_CHECKING:
     from bci_wheelchair_bringup.monitor_node import Run
 
 BAR_WIDTH = 10
+WINDOW_NEWS_S = 0.45
+SETTLING_S = 1.0
+SLOW_START_S = 5.0
 
 
 class LiveView:
@@ -26,28 +29,35 @@ class LiveView:
         self._commands_shown = 0
         self._last_said: dict[str, str] = {}
         self._address = ""
+        self._window_s = 0.0
 
     def show(self, run: "Run") -> None:
         """Print what is new."""
         for time_s, command in run.commands[self._commands_shown :]:
             self._event(time_s, f"command: {command}")
         self._commands_shown = len(run.commands)
+        window_s = run.intent.window_s if run.intent else 0.0
+        if self._window_s and abs(window_s - self._window_s) >= WINDOW_NEWS_S:
+            self._event(run.seconds, f"decision window: {window_s:.1f} s")
+            self._window_s = window_s
+        self._window_s = self._window_s or window_s
         for node, status in run.statuses.items():
-            if node == "screen" and (address := status.values.get("address", "")) != self._address:
-                self._address = address
-                self._print(f"The rider's and carer's screen: {address}")
-            # Until EEG flows, nodes complain of each other's absence, which is no news.
-            troubled = status.level > Level.OK and (run.intent is not None or node == "acquisition")
-            if troubled or (node == "control" and run.intent is not None):
-                if self._last_said.get(node) != status.message:
-                    self._event(
-                        run.seconds,
-                        status.message if node == "control" else f"{node}: {status.message}",
-                    )
-                self._last_said[node] = status.message
-            else:
-                self._last_said.pop(node, None)
+            self._show_status(node, status, run)
         self._live.update(Text(_status_line(run), no_wrap=True), refresh=True)
+
+    def _show_status(self, node: str, status: Status, run: "Run") -> None:
+        if node == "screen" and (address := status.values.get("address", "")) != self._address:
+            self._address = address
+            self._print(f"The rider's and carer's screen: {address}")
+        # At first the nodes complain of each other's absence, which is no news.
+        settled = run.seconds > SETTLING_S or run.waited_s > SLOW_START_S
+        if not settled or (node != "control" and status.level is Level.OK):
+            self._last_said.pop(node, None)
+        elif self._last_said.get(node) != status.message:
+            self._last_said[node] = status.message
+            self._event(
+                run.seconds, status.message if node == "control" else f"{node}: {status.message}"
+            )
 
     def _event(self, time_s: float, text: str) -> None:
         self._print(f"{time_s:6.1f} s  {text}")

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from bci_wheelchair_interfaces.errors import InputError
+
 
 def say(text: str = "") -> None:
     """Print part of a result."""
@@ -22,6 +24,16 @@ def note(text: str) -> None:
 def warn(text: str) -> None:
     """Print a warning."""
     note(f"warning: {text}")
+
+
+def try_to(action: Callable[[], None]) -> bool:
+    """Do something whose failure must not cost the user their result; warn if it fails."""
+    try:
+        action()
+    except InputError as error:
+        warn(str(error))
+        return False
+    return True
 
 
 def say_json(result: Any) -> None:

@@ -9,7 +9,9 @@ from bci_wheelchair_bringup.simulation.chair import SimulatedChair
 from bci_wheelchair_bringup.simulation.trials import TrialPlayer, Trials
 from bci_wheelchair_decoding.blink import GESTURES
 from bci_wheelchair_decoding.model import Model
+from bci_wheelchair_decoding.operator.monitor import OperatorMonitor
 from bci_wheelchair_decoding.pipeline import Pipeline
+from bci_wheelchair_decoding.settings import AdaptiveWindowSettings
 from bci_wheelchair_interfaces.commands import REST, Command, Intent
 from bci_wheelchair_interfaces.eeg import EegChunk, Origin
 
@@ -23,7 +25,10 @@ def starts_by_blinks(model: Model, trials: Trials) -> bool:
 
 
 class EegChannel:
-    """Plays trials of the wanted class to the signal-quality check and the decoder."""
+    """Plays trials of the wanted class to the signal-quality check and the decoder.
+
+    `window` is seconds, or `adaptive` to follow the operator node's heuristic QoO.
+    """
 
     def __init__(
         self, model: Model, trials: Trials, seed: int, *, window: float | str | None = None
@@ -36,6 +41,7 @@ class EegChannel:
         self._sent = 0
         self._gesture_from_s = 0.0
         self._pipeline = Pipeline([model])
+        self._operator = OperatorMonitor() if window == "adaptive" else None
         if isinstance(window, float):
             self._pipeline.request_window(window)
 
@@ -48,7 +54,11 @@ class EegChannel:
             samples_uv, model.channels, model.rate_hz, self._sent, origin=Origin.REPLAY
         )
         self._sent = chunk.end_index
-        intents = self._pipeline.push(self._quality.check(chunk))
+        chunk = self._quality.check(chunk)
+        intents = self._pipeline.push(chunk)
+        for update in self._operator.push(chunk) if self._operator else ():
+            if update.qoo is not None:
+                self._pipeline.request_window(AdaptiveWindowSettings().window_s(update.qoo))
         if not blinking:
             self._gesture_from_s = chair.now_s
         elif intents and chair.now_s - self._gesture_from_s >= BLINK_START_S:

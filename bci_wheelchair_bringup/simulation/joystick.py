@@ -4,8 +4,9 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from bci_wheelchair_control.geometry import Body
+from bci_wheelchair_control.geometry import Body, load_geometry
 from bci_wheelchair_control.plane import position
+from bci_wheelchair_control.settings import ControlSettings
 from bci_wheelchair_control.simulation.room import Room, edges
 
 CELLS_PER_WIDTH = 10
@@ -13,11 +14,17 @@ MAX_CELLS_ACROSS = 400
 _MOVES = [(x, y) for x in range(4) for y in range(-3, 4) if np.gcd(x, y) == 1 and (x, y) > (0, 0)]
 
 
-def perfect_time_s(room: Room, body: Body, speed_m_s: float, acceleration_m_s2: float) -> float:
-    """Return the time at full speed along the shortest way that the chair's width fits through.
+def perfect_time_s(room: Room, control: ControlSettings) -> float:
+    """Return the time at cruise speed along the shortest way that the chair's width fits through.
 
     It brushes every corner and never slows for a turn or a person, so no real driver beats it.
     """
+    speed_m_s = min(control.motion.cruise_speed_m_s, control.safety.max_speed_m_s)
+    starting_s = speed_m_s / (2 * control.safety.acceleration_m_s2)
+    return _shortest_way_m(room, load_geometry(control.geometry).body) / speed_m_s + starting_s
+
+
+def _shortest_way_m(room: Room, body: Body) -> float:
     corners = room.solids.ravel()
     extent_m = max(np.ptp(corners.real), np.ptp(corners.imag))
     cell_m = max(body.width_m / CELLS_PER_WIDTH, extent_m / MAX_CELLS_ACROSS)
@@ -54,6 +61,4 @@ def perfect_time_s(room: Room, body: Body, speed_m_s: float, acceleration_m_s2: 
         graph, directed=False, indices=np.abs(cells - position(room.start)).argmin()
     )
     at_goal = np.abs(cells.ravel() - room.route[-1]) <= room.goal_radius_m
-    return float(
-        distances_m[at_goal].min(initial=np.inf) / speed_m_s + speed_m_s / (2 * acceleration_m_s2)
-    )
+    return float(distances_m[at_goal].min(initial=np.inf))

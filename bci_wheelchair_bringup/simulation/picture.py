@@ -14,11 +14,15 @@ from bci_wheelchair_interfaces.files import atomic_write
 FORMATS = ("png", "svg", "pdf")
 
 
+def check_picture(file: Path) -> None:
+    """Refuse a name that is not a picture's, so that no other file is ever drawn over."""
+    if file.suffix[1:].lower() not in FORMATS:
+        raise InputError(f"cannot draw {file}: its name must end in .{', .'.join(FORMATS)}")
+
+
 def draw_paths(file: Path, room: Room, paths: Sequence[Sequence[complex]], title: str) -> None:
     """Save a plan of the room. Paths that never reach the goal are dashed and end in a cross."""
-    file_format = file.suffix[1:].lower()
-    if file_format not in FORMATS:
-        raise InputError(f"cannot draw {file}: its name must end in .{', .'.join(FORMATS)}")
+    check_picture(file)
     figure = Figure(figsize=(7, 6), layout="constrained")
     axes = figure.subplots()
     for solid in room.solids:
@@ -55,4 +59,4 @@ def draw_paths(file: Path, room: Room, paths: Sequence[Sequence[complex]], title
         legend.values(), legend.keys(), loc="outside lower center", ncols=len(legend), frameon=False
     )
     with atomic_write(file) as stream:
-        figure.savefig(stream, format=file_format, dpi=110)
+        figure.savefig(stream, format=file.suffix[1:].lower(), dpi=110)

@@ -15,7 +15,7 @@ from bci_wheelchair_interfaces.commands import Command
 
 EXPECTED_DELAY_S = 3.0
 """Riders learn how long a command takes, and ask that much early."""
-OPENING_NOTICE_S = 7.5
+OPENING_NOTICE_S = 10.0
 """A turn that waits for its opening can be asked for in time to try twice."""
 SHARP_CORNER_RAD = math.radians(65)
 TRUSTED_ERROR_RAD = math.radians(40)
@@ -60,6 +60,9 @@ class Rider:
         self._refused = False
         self._escape: Command | None = None
         self._last_turn: Command | None = None
+        self._last_turn_s = -math.inf
+        self._meant: bool | None = None
+        """Whether the turn that the chair is waiting to make was asked for."""
 
     def wish(self, pose: Pose, chair: ChairView, now_s: float) -> Command | None:
         """Return the command that the rider wants now, or None to rest."""
@@ -79,7 +82,7 @@ class Rider:
         if chair.state == "cruising":
             self._escape = None
         if wish in (Command.LEFT, Command.RIGHT):
-            self._last_turn = wish
+            self._last_turn, self._last_turn_s = wish, now_s
         return wish or (Command.FORWARD if chair.needs_command and not chair.next_turn else None)
 
     def _from_standstill(self, pose: Pose, chair: ChairView) -> Command:
@@ -108,7 +111,7 @@ class Rider:
         notice_s = OPENING_NOTICE_S if abs(corner_rad) > SHARP_CORNER_RAD else EXPECTED_DELAY_S
         turn_due = (
             abs(corner_rad) > self._turn_rad * 0.6
-            and self._to_go_m(here, self._next) < notice_s * max(self._speed_m_s, 0.1)
+            and self._to_go_m(here, self._next) < notice_s * self._speed_m_s
             and abs(wrap(cmath.phase(self._leg(self._next + 1)) - pose.yaw_rad))
             > abs(corner_rad) / 2
         )
@@ -116,9 +119,12 @@ class Rider:
             self._on_course_s = now_s
             if turn_due and chair.next_turn == _side(corner_rad):
                 self._asked_at = self._next
-            elif self._asked_at < self._next - 1 or chair.next_turn != self._last_turn:
-                return Command.FORWARD  # cancels a turn that was never meant
-            return None
+            if self._meant is None:
+                self._meant = chair.next_turn == self._last_turn and now_s - self._last_turn_s < 1.5
+            return (
+                None if self._meant or self._asked_at == self._next else Command.FORWARD
+            )  # which cancels it
+        self._meant = None
         if turn_due and self._asked_at != self._next:
             return _side(corner_rad)
         error_rad = self._error_rad(here, pose.yaw_rad)
@@ -130,7 +136,7 @@ class Rider:
         if self._last is None or now_s - self._last[0] >= 0.5:
             if self._last:
                 speed_m_s = abs(here - self._last[1]) / (now_s - self._last[0])
-                self._speed_m_s = max(speed_m_s, 0.9 * self._speed_m_s)
+                self._speed_m_s = max(speed_m_s, 0.99 * self._speed_m_s)
             self._last = now_s, here
 
     def _follow_route(self, here: complex) -> None:

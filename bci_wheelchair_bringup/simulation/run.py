@@ -2,7 +2,7 @@
 
 import statistics
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from bci_wheelchair_bringup.simulation.chair import SimulatedChair
@@ -12,7 +12,8 @@ from bci_wheelchair_control.settings import ControlSettings
 from bci_wheelchair_control.simulation.simulator import SimulatorSettings
 from bci_wheelchair_interfaces.commands import Command, Intent
 
-DEFAULT_LIMIT_S = 300.0
+WARM_UP_S = 6.0
+"""The rider rests while the decoder's windows fill, and then the clock starts."""
 TICKS_PER_THOUGHT = 2
 NOTICE_S = 0.3
 """How long the rider takes to see that a command was taken, on top of the recorded reaction."""
@@ -33,6 +34,11 @@ class RunResult:
     path_m: float
     path: tuple[complex, ...]
 
+    def as_json(self) -> dict[str, Any]:
+        """Return all but the path."""
+        rounded = {"seconds": round(self.seconds, 1), "path_m": round(self.path_m, 1)}
+        return {name: value for name, value in vars(self).items() if name != "path"} | rounded
+
 
 def run_course(
     control: ControlSettings, simulator: SimulatorSettings, channel: Channel, *, limit_s: float
@@ -44,20 +50,21 @@ def run_course(
     rider = Rider(room, chair.geometry.body, turn_deg=control.motion.turn_deg, assisted=assisted)
     path, commands = [position(chair.pose)], 0
     wish, thought_s = None, 0.0
-    while chair.now_s < limit_s and not room.at_goal(path[-1]):
-        if chair.now_s - thought_s >= NOTICE_S - 1e-9:
+    while chair.now_s < WARM_UP_S + limit_s and not room.at_goal(path[-1]):
+        started = chair.now_s >= WARM_UP_S
+        if started and chair.now_s - thought_s >= NOTICE_S - 1e-9:
             view = ChairView.from_status(chair.output.status().values)
             wish, thought_s = rider.wish(chair.pose, view, chair.now_s), chair.now_s
         for _ in range(TICKS_PER_THOUGHT):
             chair.tick()
         for intent in channel(wish, chair):
-            commands += intent.command is not None
-            chair.hear(intent)
+            commands += started and intent.command is not None
+            chair.hear(intent if started else replace(intent, command=None))
         path.append(position(chair.pose))
     forced_stops = chair.controller.forced_stops
     return RunResult(
         room.at_goal(path[-1]),
-        chair.now_s,
+        chair.now_s - WARM_UP_S,
         commands,
         truth.collisions,
         forced_stops,

@@ -24,7 +24,7 @@ def cut_trials(
     channels: Sequence[str],
     rate_hz: float,
 ) -> Trials:
-    """Return every whole trial from its cue to its end, by class. None is left out for its quality."""
+    """Return every whole trial from its cue to its end, by class, however well it decodes."""
     trials: dict[str, list[Floats]] = {}
     for recording in recordings:
         picks = match_channels(channels, recording.channels)

@@ -24,6 +24,10 @@ class Assistant:
         """Hear a turn, or with 0 a wish to go straight on; return whether it will be seen to."""
         return False
 
+    def steps_to_turn(self, side: int) -> int:  # noqa: ARG002
+        """Return how many set turns bring a chair whose way is shut to face an opening."""
+        return 1
+
     def reset(self) -> None:
         """Forget all plans. The next heading to hold is the one that the chair then has."""
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bci_wheelchair_control.assistance.assistant import MIN_SPEED_FRACTION, Assistant, slowed_m_s
-from bci_wheelchair_control.assistance.choice import best_lane
+from bci_wheelchair_control.assistance.choice import HORIZON, best_lane
 from bci_wheelchair_control.assistance.lanes import Lanes, nearest_axis_rad, wall_direction_rad
 from bci_wheelchair_control.assistance.movers import MoverFilter
-from bci_wheelchair_control.assistance.openings import next_opening
+from bci_wheelchair_control.assistance.openings import OPEN_LENGTH, next_opening
 from bci_wheelchair_control.geometry import Velocity
 from bci_wheelchair_control.motion import turn_speed_rad_s
 from bci_wheelchair_control.plane import Points, position
@@ -20,7 +20,6 @@ from bci_wheelchair_control.settings import ControlSettings
 
 # Lengths with no unit are in widths of the chair.
 REACH = 2.8
-HORIZON = 5.0
 TURN_EARLY = 0.9
 WAIT_FOR_OPENING = 18.0
 LOOK_AHEAD = 1.5
@@ -71,6 +70,17 @@ class ScanAssistant(Assistant):
             self.next_turn = 0 if side == -self.next_turn else side
             self._give_up_m = self._senses.travel_m + WAIT_FOR_OPENING * self._body.width_m
         return True
+
+    def steps_to_turn(self, side: int) -> int:
+        pose, width_m = self._senses.pose, self._body.width_m
+        points = (self._senses.scan_points - position(pose)) / width_m
+
+        def is_open(steps: int) -> bool:
+            direction_rad = pose.yaw_rad + side * steps * self._turn_rad
+            lanes = Lanes(points, direction_rad, reach=0.2, behind=0.0, horizon=OPEN_LENGTH)
+            return bool(lanes.bands(OPEN_LENGTH))
+
+        return next(filter(is_open, range(1, round(math.pi / self._turn_rad) + 1)), 1)
 
     def steer(self, speed_m_s: float, obstacles: Points) -> Velocity:
         pose = self._senses.pose

@@ -1,12 +1,21 @@
 """Noticing that odometry stands still while the wheels are told to turn."""
 
+from collections import deque
+from typing import NamedTuple
+
 from bci_wheelchair_control.geometry import Body, Pose, Velocity
 from bci_wheelchair_control.plane import position
 
-ASKED_TRACKS = 0.25
-"""How much wheel travel, in track widths, is asked for between checks."""
-MIN_FOLLOWED = 0.1
-MIN_CHECK_S = 0.3
+# The chair is judged over the latest stretch that is this long in both time and travel.
+STRETCH_S = 0.35
+STRETCH_TRACKS = 0.25
+MIN_FOLLOWED = 0.05
+
+
+class _Mark(NamedTuple):
+    time_s: float
+    asked_m: float
+    pose: Pose
 
 
 class StallCheck:
@@ -14,24 +23,29 @@ class StallCheck:
 
     def __init__(self, body: Body) -> None:
         self._track_m = body.track_m
-        self._since: Pose | None = None
-        self._asked_m = self._elapsed_s = 0.0
+        self._marks: deque[_Mark] = deque()
 
-    def is_stalled(self, velocity: Velocity, pose: Pose, step_s: float) -> bool:
+    def is_stalled(self, velocity: Velocity, pose: Pose, now_s: float) -> bool:
         """Note one step, and return whether the chair has all but failed to follow."""
-        since = self._since
-        if since is not None and any(velocity):
-            self._asked_m += self._rim_travel(*velocity) * step_s
-            self._elapsed_s += step_s
-            if self._asked_m < ASKED_TRACKS * self._track_m or self._elapsed_s < MIN_CHECK_S:
-                return False
-            moved_m = self._rim_travel(
-                abs(position(pose) - position(since)), pose.yaw_rad - since.yaw_rad
-            )
-            if moved_m < MIN_FOLLOWED * self._asked_m:
-                return True
-        self._since, self._asked_m, self._elapsed_s = pose, 0.0, 0.0
-        return False
+        marks = self._marks
+        if not (marks and any(velocity)):
+            marks.clear()
+            marks.append(_Mark(now_s, 0.0, pose))
+            return False
+        asked_m = marks[-1].asked_m + self._at_the_rim(*velocity) * (now_s - marks[-1].time_s)
+        marks.append(_Mark(now_s, asked_m, pose))
+        while self._is_a_stretch_back(marks[1]):
+            marks.popleft()
+        then = marks[0]
+        moved_m = self._at_the_rim(
+            abs(position(pose) - position(then.pose)), pose.yaw_rad - then.pose.yaw_rad
+        )
+        return self._is_a_stretch_back(then) and moved_m < MIN_FOLLOWED * (asked_m - then.asked_m)
 
-    def _rim_travel(self, linear: float, angular: float) -> float:
+    def _is_a_stretch_back(self, mark: _Mark) -> bool:
+        last = self._marks[-1]
+        far = last.asked_m - mark.asked_m >= STRETCH_TRACKS * self._track_m
+        return far and last.time_s - mark.time_s >= STRETCH_S
+
+    def _at_the_rim(self, linear: float, angular: float) -> float:
         return abs(linear) + abs(angular) * self._track_m / 2

@@ -58,7 +58,7 @@ class Sweep:
             return True
 
         count = max(POSES, math.ceil(2 * speed_m_s * duration_s / self._radius_m))
-        times_s = np.linspace(0, duration_s, count + 1)[:, np.newaxis]
+        times_s = np.arange(count + 1)[:, np.newaxis] * (duration_s / count)
         yaws_rad = velocity.angular_rad_s * times_s
         places = (
             velocity.linear_m_s * times_s * np.sinc(yaws_rad / math.tau) * np.exp(0.5j * yaws_rad)

@@ -7,17 +7,21 @@ from bci_wheelchair_control.plane import Points, to_local
 from bci_wheelchair_interfaces.arrays import Floats
 
 
-def cast(origin: complex, directions: Points, sides: Points) -> tuple[Floats, Floats]:
+def cast(origins: Points | complex, directions: Points, sides: Points) -> tuple[Floats, Floats]:
     """Return each unit ray's distance to the first side, and the cosine of its incidence there."""
-    starts, spans = sides[:, 0] - origin, sides[:, 1] - sides[:, 0]
-    normals = np.stack([directions.imag, -directions.real], axis=1)
-    crossing = -normals @ np.stack([spans.real, spans.imag])
-    with np.errstate(divide="ignore", invalid="ignore"):
-        along = normals @ np.stack([starts.real, starts.imag]) / crossing
-        distances_m = (starts.conj() * spans).imag / crossing
-    distances_m[~((along >= 0) & (along <= 1) & (distances_m > 0))] = np.inf
-    rays, first = np.arange(len(directions)), distances_m.argmin(axis=1)
-    return distances_m[rays, first], np.abs(crossing[rays, first]) / (np.abs(spans[first]) + 1e-12)
+    # In each ray's own frame, a side is hit if its ends lie on opposite sides of the x axis.
+    turns = directions.conj()[:, np.newaxis]
+    shifts = np.multiply(origins, directions.conj())[:, np.newaxis]
+    starts, ends = sides[:, 0] * turns - shifts, sides[:, 1] * turns - shifts
+    rays, crossed = np.nonzero((starts.imag < 0) != (ends.imag < 0))
+    starts, spans = starts[rays, crossed], (ends[rays, crossed] - starts[rays, crossed])
+    hits_m = starts.real - starts.imag * spans.real / spans.imag
+    hits_m[hits_m <= 0] = np.inf
+    distances_m, squareness = np.full(len(directions), np.inf), np.zeros(len(directions))
+    np.minimum.at(distances_m, rays, hits_m)
+    first = hits_m == distances_m[rays]
+    squareness[rays[first]] = np.abs(spans.imag[first] / spans[first])
+    return distances_m, squareness
 
 
 def touches(body: Body, pose: Pose, sides: Points) -> bool:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bci_wheelchair_control.bases.base import Scan
-from bci_wheelchair_control.geometry import Geometry, Pose, RangeSensor, Wheels
-from bci_wheelchair_control.plane import Points, fan, mounted, position
+from bci_wheelchair_control.geometry import Geometry, Pose, Wheels
+from bci_wheelchair_control.plane import Points, fan, mounted, position, to_world
 from bci_wheelchair_control.simulation.person import Person
 from bci_wheelchair_control.simulation.rays import cast, touches
 from bci_wheelchair_control.simulation.room import Room, edges
@@ -61,7 +61,17 @@ class Simulator:
         self._random = np.random.default_rng(settings.seed)
         self._fixed_sides = self._sides = edges(room.solids)
         self._people = [Person(walk, self._random) for walk in room.walks]
-        self._cones = {name: fan(sonar, RAYS_PER_CONE) for name, sonar in geometry.sonars.items()}
+        # All cones are cast at once, so their rays are listed end to end, in the body's frame.
+        sonars = list(geometry.sonars.values())
+        self._cone_origins = np.repeat([complex(s.x_m, s.y_m) for s in sonars], RAYS_PER_CONE)
+        self._cone_rays = np.ravel(
+            [fan(s, RAYS_PER_CONE) * cmath.rect(1, math.radians(s.yaw_deg)) for s in sonars]
+        )
+        echoing = math.cos(math.radians(settings.max_incidence_deg))
+        self._least_squareness = np.repeat(
+            [0 if s.infrared else echoing for s in sonars], RAYS_PER_CONE
+        )
+        self._sonar_spans_m = np.array([(s.min_range_m, s.max_range_m) for s in sonars]).T
         self._speeds_rad_s = np.zeros(2)
         self._angles_rad = np.zeros(2)
         self._slip = np.zeros(2)
@@ -89,14 +99,15 @@ class Simulator:
 
     def ranges_m(self) -> dict[str, float]:
         """Read every sonar, by REP-117."""
-        readings = {}
-        for name, sonar in self._geometry.sonars.items():
-            distances_m, squareness = self._cast(sonar, self._cones[name])
-            if not sonar.infrared:
-                glancing = squareness < math.cos(math.radians(self._settings.max_incidence_deg))
-                distances_m[glancing] = np.inf
-            readings[name] = float(self._measure(sonar, distances_m.min(keepdims=True))[0])
-        return readings
+        sonars = self._geometry.sonars
+        if not sonars:
+            return {}
+        distances_m, squareness = self._cast(self._cone_origins, self._cone_rays)
+        distances_m[squareness < self._least_squareness] = np.inf
+        nearest_m = distances_m.reshape(len(sonars), -1).min(axis=1)
+        return dict(
+            zip(sonars, self._measure(nearest_m, *self._sonar_spans_m).tolist(), strict=True)
+        )
 
     def scan(self) -> Scan | None:
         """Read the lidar, if there is one: a beam for each degree."""
@@ -104,8 +115,15 @@ class Simulator:
         if lidar is None:
             return None
         angles_rad = np.radians(np.arange(lidar.field_of_view_deg) - lidar.field_of_view_deg / 2)
-        distances_m, _ = self._cast(lidar, np.exp(1j * angles_rad))
-        return Scan(float(angles_rad[0]), math.radians(1), self._measure(lidar, distances_m))
+        mount = mounted(lidar, Pose())
+        distances_m, _ = self._cast(
+            np.array([position(mount)]), np.exp(1j * (angles_rad + mount.yaw_rad))
+        )
+        return Scan(
+            float(angles_rad[0]),
+            math.radians(1),
+            self._measure(distances_m, lidar.min_range_m, lidar.max_range_m),
+        )
 
     def _roll(self, wanted_rad_s: Wheels, step_s: float) -> None:
         body = self._geometry.body
@@ -133,14 +151,15 @@ class Simulator:
         self.distance_m += abs(linear_m_s) * step_s
         self._angles_rad += self._speeds_rad_s * step_s
 
-    def _cast(self, sensor: RangeSensor, directions: Points) -> tuple[Floats, Floats]:
-        origin = mounted(sensor, self.pose)
-        return cast(position(origin), directions * cmath.rect(1, origin.yaw_rad), self._sides)
+    def _cast(self, origins: Points, directions: Points) -> tuple[Floats, Floats]:
+        return cast(
+            to_world(origins, self.pose), directions * cmath.rect(1, self.pose.yaw_rad), self._sides
+        )
 
-    def _measure(self, sensor: RangeSensor, distances_m: Floats) -> Floats:
+    def _measure(self, distances_m: Floats, min_m: Floats | float, max_m: Floats | float) -> Floats:
         count = len(distances_m)
         ranges_m = distances_m * self._random.normal(1, self._settings.range_noise, count)
-        ranges_m[ranges_m > sensor.max_range_m] = np.inf
-        ranges_m[ranges_m < sensor.min_range_m] = -np.inf
+        ranges_m[ranges_m > max_m] = np.inf
+        ranges_m[ranges_m < min_m] = -np.inf
         ranges_m[self._random.random(count) < self._settings.dropped_readings] = np.nan
         return ranges_m

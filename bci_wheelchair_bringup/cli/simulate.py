@@ -1,0 +1,177 @@
+"""`simulate`: try a model on a course, in closed loop on recorded EEG."""
+
+import argparse
+import dataclasses
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bci_wheelchair_bringup.cli import options, output
+from bci_wheelchair_bringup.cli.recording_options import add_recording_options, load_recordings
+from bci_wheelchair_interfaces.errors import InputError
+
+if TYPE_CHECKING:
+    from bci_wheelchair_bringup.config import Config
+    from bci_wheelchair_bringup.simulation.trials import Trials
+    from bci_wheelchair_decoding.model import Model
+
+MAX_RUNS = 1000
+MAX_LIMIT_S = 3600
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments."""
+    add = parser.add_argument
+    add(
+        "recordings",
+        nargs="+",
+        type=Path,
+        metavar="REC",
+        help="cued recordings that the model never saw",
+    )
+    add("--model", required=True, type=Path, metavar="M", help="an SSVEP or motor-imagery model")
+    options.add_labels(parser)
+    add("--course", metavar="C", help="open, corridor, doorway, apartment (the default), or a file")
+    add("--no-assist", action="store_true", help="switch assistance off")
+    add("--runs", type=int, default=10, metavar="N", help="how many runs (default: %(default)s)")
+    add("--seed", type=int, default=0, metavar="S", help="the first run's seed")
+    add("--geometry", metavar="FILE", help="wheelchair_lidar (the default), wheelchair, or a file")
+    add("--window", type=_window, metavar="SECONDS", help="a fixed decision window, or 'adaptive'")
+    add(
+        "--time-limit",
+        type=float,
+        default=300.0,
+        metavar="SECONDS",
+        help="for each run (default: %(default)g)",
+    )
+    add(
+        "--picture",
+        type=Path,
+        default=Path("simulated_paths.png"),
+        metavar="FILE",
+        help="where to draw the paths",
+    )
+    add(
+        "--config",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a config file or a profile's name",
+    )
+    options.add_settings(parser, "motion.turn_deg=30")
+    options.add_json(parser)
+    add_recording_options(parser)
+    options.add_examples(
+        parser,
+        "day2.edf --model day1.model --labels 13Hz=left,17Hz=right,21Hz=forward,rest=rest",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Run the course, print the scores and draw the paths."""
+    from bci_wheelchair_bringup.simulation.channel import EegChannel, starts_by_blinks
+    from bci_wheelchair_bringup.simulation.joystick import perfect_time_s
+    from bci_wheelchair_bringup.simulation.picture import check_picture, draw_paths
+    from bci_wheelchair_bringup.simulation.run import run_course, summarise
+    from bci_wheelchair_control.simulation.room import load_room
+    from bci_wheelchair_decoding.model_file import load_model
+
+    if not (1 <= args.runs <= MAX_RUNS and 0 < args.time_limit <= MAX_LIMIT_S and args.seed >= 0):
+        raise InputError(
+            f"give --runs 1 to {MAX_RUNS}, --time-limit up to {MAX_LIMIT_S}, --seed from 0"
+        )
+    check_picture(args.picture)
+    config, model = _config(args), load_model(args.model)
+    control, simulator = config.settings("control"), config.settings("base", "sim")
+    room = load_room(simulator.course)
+    trials, synthetic = _trials(args, model)
+
+    runs = []
+    with output.progress_bar(f"driving {room.name}") as progress:
+        for seed in range(args.seed, args.seed + args.runs):
+            channel = EegChannel(model, trials, seed, window=args.window)
+            runs.append(
+                run_course(
+                    control,
+                    dataclasses.replace(simulator, seed=seed),
+                    channel,
+                    limit_s=args.time_limit,
+                )
+            )
+            progress(len(runs) / args.runs)
+    eeg = "synthetic" if synthetic else "recorded"
+    title = f"{room.name}, {'assisted' if control.assist else 'unassisted'}, {eeg} EEG"
+    drawn = output.try_to(lambda: draw_paths(args.picture, room, [run.path for run in runs], title))
+    summary = {
+        **summarise(runs),
+        "joystick_seconds": round(perfect_time_s(room, control), 1),
+        "starts_by_modelled_blinks": starts_by_blinks(model, trials),
+        "synthetic_eeg": synthetic,
+        "picture": str(args.picture) if drawn else None,
+        "runs": [run.as_json() for run in runs],
+    }
+    if args.json:
+        output.say_json(summary)
+    else:
+        _report(title, summary)
+    return 0
+
+
+def _window(text: str) -> float | str:
+    if text != "adaptive" and not (text.replace(".", "", 1).isdecimal() and 1 <= float(text) <= 4):
+        raise argparse.ArgumentTypeError("give 1 to 4 seconds, or 'adaptive'")
+    return text if text == "adaptive" else float(text)
+
+
+def _config(args: argparse.Namespace) -> "Config":
+    from bci_wheelchair_bringup.config import Config
+
+    config = Config(args.config)
+    config.default("control", {"geometry": "wheelchair_lidar"})
+    config.default("base", {"sim.course": "apartment"})
+    flags = {"geometry": args.geometry, "sim.course": args.course}
+    for name, value in [*((k, v) for k, v in flags.items() if v), *args.settings]:
+        config.set(name, value)
+    config.update("control", {"real_base": False, **({"assist": False} if args.no_assist else {})})
+    return config
+
+
+def _trials(args: argparse.Namespace, model: "Model") -> tuple["Trials", bool]:
+    """Return the rider's EEG by class, and whether any of it is synthetic."""
+    from bci_wheelchair_bringup.simulation.trials import cut_trials
+    from bci_wheelchair_decoding.cued.method import CuedMethod
+    from bci_wheelchair_decoding.cued.trials import require_events
+    from bci_wheelchair_decoding.registry import find_method
+
+    method = find_method(model.paradigm, model.method)
+    if not isinstance(method, CuedMethod):
+        raise InputError(f"a {model.paradigm} model cannot steer: use SSVEP or motor imagery")
+    recordings = load_recordings(args.recordings, args)
+    require_events(recordings, args.labels)
+    trials = cut_trials(recordings, args.labels, model.channels, model.rate_hz)
+    for recording in recordings:
+        if method.was_trained_on(model, recording, args.labels):
+            raise InputError(
+                f"the model was trained on {recording.name}: give recordings it never saw"
+            )
+    if not model.validation.passed:
+        output.warn(f"{args.model} is not validated: {model.validation.summary}")
+    return trials, any(recording.synthetic for recording in recordings)
+
+
+def _report(title: str, summary: dict[str, Any]) -> None:
+    output.say(f"{title}\nrun  goal  seconds  commands  collisions  forced stops  metres")
+    for number, run in enumerate(summary["runs"], start=1):
+        output.say(
+            f"{number:3}  {'yes' if run['reached_goal'] else 'no':4}  {run['seconds']:7.1f}  "
+            f"{run['commands']:8}  {run['collisions']:10}  {run['forced_stops']:12}  "
+            f"{run['path_m']:6.1f}"
+        )
+    output.say(
+        f"{summary['reached_fraction']:.0%} arrived, with {summary['collisions']} collisions. "
+        f"Median: {summary['median_seconds']} s and {summary['median_commands']:g} commands. "
+        f"A perfect joystick driver takes {summary['joystick_seconds']} s."
+    )
+    if summary["starts_by_modelled_blinks"]:
+        output.say("There is no forward class, so starts are by a blink gesture that never fails.")
+    if summary["picture"]:
+        output.say(f"The paths are drawn in {summary['picture']}.")

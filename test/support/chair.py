@@ -1,0 +1,116 @@
+"""The controller on a bench, with scripted inputs, and in a simulated room."""
+
+import math
+
+from bci_wheelchair_bringup.simulation.chair import SimulatedChair
+from bci_wheelchair_control.controller import STEP_S, Controller
+from bci_wheelchair_control.geometry import Pose, load_geometry
+from bci_wheelchair_control.settings import ControlSettings
+from bci_wheelchair_control.simulation.simulator import SimulatorSettings
+from bci_wheelchair_interfaces.commands import Command, Intent
+from bci_wheelchair_interfaces.settings import load_settings
+
+SPAN_S = 2.0
+
+
+class Bench:
+    """Healthy inputs at every step, until a test changes or removes one. Odometry is perfect."""
+
+    def __init__(self, **settings):
+        self.settings = load_settings(ControlSettings, {"geometry": "wheelchair", **settings})
+        geometry = load_geometry(self.settings.geometry)
+        self.controller = Controller(self.settings, geometry)
+        self.now_s = 0.0
+        self.pose = Pose()
+        self.ranges_m = dict.fromkeys(geometry.sonars, math.inf)
+        self.intent = Intent()
+        self.sends_odometry = self.wheels_turn = True
+        self.joy = self.qoo = self.fatigue = None
+        self.output = self.controller.step(0.0)
+        self.run(SPAN_S + 0.5)
+
+    @property
+    def is_still(self):
+        return not any(self.output.velocity)
+
+    def say(self, command, *, age_s=0.0, span_s=SPAN_S, **fields):
+        self.controller.on_intent(
+            Intent(Command(command), span_s=span_s, **fields), self.now_s, age_s
+        )
+        self.output = self.controller.step(self.now_s)
+
+    def cruise(self):
+        self.say("forward")
+        self.run(1.5)
+        assert self.output.velocity.linear_m_s > 0, self.output
+        return self
+
+    def run(self, duration_s):
+        """Return the output of each step."""
+        return [self.step() for _ in range(round(duration_s / STEP_S))]
+
+    def step(self):
+        self.now_s += STEP_S
+        controller, now_s = self.controller, self.now_s
+        if self.wheels_turn:
+            (x_m, y_m, yaw_rad), (linear, angular) = self.pose, self.output.velocity
+            travel_m = linear * STEP_S
+            self.pose = Pose(
+                x_m + travel_m * math.cos(yaw_rad),
+                y_m + travel_m * math.sin(yaw_rad),
+                yaw_rad + angular * STEP_S,
+            )
+        if self.sends_odometry:
+            controller.senses.on_odometry(self.pose, now_s)
+        for name, range_m in self.ranges_m.items():
+            controller.senses.on_range(name, range_m, now_s)
+        if self.intent:
+            controller.on_intent(self.intent, now_s)
+        if self.joy:
+            controller.hand.on_joy(*self.joy, now_s)
+        if self.qoo is not None:
+            controller.operator.on_qoo(self.qoo, now_s)
+        if self.fatigue is not None:
+            controller.operator.on_fatigue(self.fatigue, now_s)
+        self.output = controller.step(now_s)
+        return self.output
+
+
+class Ride(SimulatedChair):
+    """A simulated chair whose decoder says exactly what a test tells it to."""
+
+    def __init__(self, course, *, geometry="wheelchair_lidar", seed=0, slip=0.01, **control):
+        settings = load_settings(ControlSettings, {"geometry": geometry, **control})
+        super().__init__(settings, SimulatorSettings(course=str(course), seed=seed, slip=slip))
+        self.truth = self.base.simulator
+        self.run(0.5)
+
+    def say(self, command):
+        self.hear(Intent(Command(command), span_s=0.0))
+        self.tick()
+        return self
+
+    def run(self, duration_s, until=lambda: False):
+        """Return whether `until` came true in time."""
+        for _ in range(round(duration_s / STEP_S)):
+            self.hear(Intent())
+            self.tick()
+            if until():
+                return True
+        return False
+
+    def run_until_stopped(self, duration_s=29):
+        assert self.run(duration_s, lambda: self.output.state == "stopped"), self.output
+        self.run(0.5)
+
+
+def write_course(folder, *, start, walls=(), boxes=(), people=(), size=(20, 10)):
+    """Return the path of a walled room of this size."""
+    width, depth = size
+    outer = [[0, 0], [width, 0], [width, depth], [0, depth], [0, 0]]
+    path = folder / "course.yaml"
+    path.write_text(
+        f"walls: {[outer, *walls]}\nboxes: {list(boxes)}\npeople: {list(people)}\n"
+        f"start: {list(start)}\nroute: [[{width - 1}, {depth / 2}]]\n"
+    )
+    return path
