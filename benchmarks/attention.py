@@ -42,6 +42,9 @@ def main() -> None:
         for _, own in itertools.groupby(paths, lambda path: path.name.partition("_")[0])
     ]
     print_hardware()
+    blank = [r.name for own in people for r in own if not np.any(r.samples_uv > 0)]
+    people = [own for own in people if not any(r.name in blank for r in own)]
+    print(f"Left out, with the rest of that person, for having no attention: {', '.join(blank)}\n")
     models = {
         (method, name): [train(own, method, filter=name, start="level") for own in people]
         for method in METHODS

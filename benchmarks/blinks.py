@@ -102,6 +102,7 @@ def gestures(people: dict[str, list[Person]]) -> None:
     everyone = [person for group in people.values() for person in group]
     quick = sum(len(person.quick_blinks) for person in everyone)
     lone = sum(len(person.lone_blinks) for person in everyone)
+    everyone = [person for person in everyone if person.quick_blinks]
     print(f"Gestures from {quick} of {lone} lone blinks, of {len(everyone)} recordings\n")
     random, rows = np.random.default_rng(0), []
 

@@ -11,6 +11,7 @@ HOLD_S = 1.5
 EDGE_S = 0.25
 CALM_BEFORE_S = 0.75
 LID_WINDOW_S = CALM_BEFORE_S + 2 * EDGE_S + HOLD_S
+LID_CONTEXT_S = LID_WINDOW_S + 2.0
 MIN_STEP_UV = 120.0
 STEP_FRACTION = 0.7
 """Of a blink's height: shutting the lids moves the signal as far as a blink, a glance less."""
@@ -27,24 +28,31 @@ def lids_stayed_shut(
 ) -> bool:
     """Return whether the last `LID_WINDOW_S` hold the first half of a blink and no second half.
 
-    The signal is smoothed, with blinks pointing up. Only quick edges count, so an amplifier's
-    high-pass may let the step sag. An edge just before would make the step the end of a glance
-    downward, unless that edge is known to be a blink's.
+    The signal is smoothed, with blinks pointing up, and reaches back `LID_CONTEXT_S` if it can.
+    Only quick edges count, so an amplifier's high-pass may let the step sag.
     """
     edge, calm = round(EDGE_S * rate_hz), round(CALM_BEFORE_S * rate_hz)
-    if len(signal_uv) < round(LID_WINDOW_S * rate_hz):
+    first = len(signal_uv) - round(LID_WINDOW_S * rate_hz)
+    if first < 0:
         return False
     least_uv = max(MIN_STEP_UV, STEP_FRACTION * blink_height_uv)
-    swings_uv = signal_uv[edge:] - signal_uv[:-edge]
+    swings_uv = signal_uv[first + edge :] - signal_uv[first:-edge]
     if np.ptp(swings_uv) < least_uv:
         return False
-    swings_uv = swings_uv - np.median(swings_uv)  # drift
+    drift_uv = np.median(swings_uv)
+    swings_uv = swings_uv - drift_uv
     closing = calm + int(swings_uv[calm : calm + edge].argmax())
     step_uv = swings_uv[closing]
-    others_uv = np.r_[
-        swings_uv[: 0 if after_blink else closing - edge], swings_uv[closing + edge :]
-    ]
-    return bool(step_uv > least_uv and np.abs(others_uv).max() < REOPENING_FRACTION * step_uv)
+    if (
+        step_uv < least_uv
+        or np.abs(swings_uv[closing + edge :]).max() > REOPENING_FRACTION * step_uv
+    ):
+        return False
+    if not after_blink:  # an edge just before would make this the end of a glance downward
+        return bool(np.abs(swings_uv[: closing - edge]).max() < REOPENING_FRACTION * step_uv)
+    # The climb back from a blink's undershoot is a step too, but it ends at the old level.
+    level_uv = (signal_uv - drift_uv * np.arange(len(signal_uv)) / edge)[: first + closing + edge]
+    return bool(level_uv[-1] - np.median(level_uv) > step_uv / 2)
 
 
 class AlphaMeter:

@@ -56,7 +56,7 @@ class EyeWatcher:
         if now_s - max(self._blink_s, self._shut_s) < closure.HOLD_S + 2 * closure.EDGE_S:
             return False
         detector = self._detector
-        signal_uv, polarity = detector.recent_uv(closure.LID_WINDOW_S), detector.polarity
+        signal_uv, polarity = detector.recent_uv(closure.LID_CONTEXT_S), detector.polarity
         after_blink = now_s - self._blink_s < closure.LID_WINDOW_S + LID_TRAVEL_S
         return any(
             closure.lids_stayed_shut(
