@@ -230,12 +230,11 @@ def _warnings(found: Evaluation, labels: Mapping[str, str]) -> list[str]:
     for own in found.models:
         warnings += _model_warnings(own.model, synthetic_eeg=found.synthetic)
         warnings += _label_warnings(own, found, labels)
-    for own in found.replays:
-        if own.faulty_s >= 1:
-            warnings.append(
-                f"no motion command for {own.faulty_s:.1f} s of {own.name}: {own.commonest_fault}"
-            )
-    return warnings
+    return warnings + [
+        f"no motion command for {own.faulty_s:.1f} s of {own.name}: {own.commonest_fault}"
+        for own in found.replays
+        if own.faulty_s >= 1
+    ]
 
 
 def _model_warnings(model: Model, *, synthetic_eeg: bool) -> list[str]:
@@ -258,8 +257,8 @@ def _label_warnings(own: ModelScores, found: Evaluation, labels: Mapping[str, st
         return warnings
     whose = f"the {model.paradigm} model's"
     if not own.main:
-        classes = ", ".join(model.settings["classes"])
-        return [*warnings, f"no trial scores: they need whole trials of two of {whose} {classes}"]
+        known = ", ".join(model.settings["classes"])
+        return [*warnings, f"no trial scores: they need two of {whose} classes ({known})"]
     classes = own.main.scores.classes
     if unknown := sorted(set(labels.values()) - set(classes)):
         warnings.append(

@@ -54,6 +54,7 @@ class ImageryMethod(CuedMethod[SettingsT]):
 
     paradigm = "motor-imagery"
     settings_type: ClassVar[type[Settings]] = ImagerySettings
+    learns_offsets = False  # from so few trials they would be noise, and flatter the validation
 
     @abstractmethod
     def filters(self, rate_hz: float) -> Floats:
