@@ -37,7 +37,6 @@ class _EegTopic:
     def add(self, message: storage.Message, position: int) -> None:
         try:
             cloud = _deserialise(message)
-            _check_offsets(cloud)
             chunk = eeg_table.unpack(cloud)
         except InputError as error:
             self.unreadable, self.complaint = self.unreadable + 1, str(error)
@@ -138,12 +137,6 @@ def _choose_topic(contents: _Contents, stream: str) -> str:
     if stream:
         raise InputError(f"it has no EEG topic {stream}: {held}")
     raise no_usable_eeg(held)
-
-
-def _check_offsets(cloud: Any) -> None:
-    # NumPy's own check overflows near 2**31, and it then reads out of bounds.
-    if not all(field.offset < cloud.point_step <= len(cloud.data) for field in cloud.fields):
-        raise InputError("the columns of the EEG message do not fit its rows")
 
 
 def _deserialise(message: storage.Message) -> Any:

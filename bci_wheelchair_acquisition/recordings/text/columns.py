@@ -80,7 +80,11 @@ def _openbci(layout: Layout) -> Columns:
         count = int(stated[1])
     else:
         count = sum(name.startswith("EXG Channel") for name in layout.names)
-        count = count or next((size for size in _OPENBCI_SIZES if size < layout.width), 0)
+        values = sum(
+            _holds_numbers(layout, i) and not clocks.seconds_per_tick(layout.sample[:, i])
+            for i in range(1, layout.width)
+        )
+        count = count or next((size for size in _OPENBCI_SIZES if size <= values), 0)
     if not 0 < count < layout.width:
         raise no_usable_eeg("its rows are too short for its channels")
     cyton = count in (8, 16)

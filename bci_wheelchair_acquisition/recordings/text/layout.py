@@ -135,7 +135,8 @@ def _first_row(lines: list[str], numbers: list[list[float | None]], numeric: lis
         # One bad cell makes a damaged row, unless the rest count up, as in "time,1,2,3".
         counting = all(value in (i, i + 1) for i, value in enumerate(values))
         whole = len(row) > numeric[-1] and any(map(math.isfinite, values))
-        return whole and len(values) == len(found) - 1 and not counting and len(found) > 2
+        telling = len(values) > 1 or any(value % 1 for value in values)
+        return whole and len(values) == len(found) - 1 and telling and not counting
 
     whole = (i for i, row in enumerate(numbers) if len(row) > numeric[len(numeric) // 2])
     first = next((i for i in whole if fits(numbers[i]) and _has_digits(lines[i])), None)

@@ -215,6 +215,11 @@ def test_a_damaged_first_row_is_no_header_and_a_total_is_no_sample(load):
     assert "line 2: '#DIV/0!'" in warnings
 
 
+def test_a_damaged_first_row_of_two_columns_is_no_header(load):
+    recording, _ = load(plain().replace("\n", "\nabout 3,4.25\n", 1), rate_hz=100)
+    assert (recording.channels, len(recording.samples_uv)) == (("O1", "O2"), 301)
+
+
 def test_a_last_number_that_is_cut_off_is_left_out(load):
     recording, warnings = load(plain() + "12.50,-1", rate_hz=100)
     assert len(recording.samples_uv) == 300
@@ -249,6 +254,13 @@ def test_a_marker_column_gives_events(load, name, marks, events):
     text = table([f"Cz,{name}"], lambda i: f"{SAMPLES[i, 0]},{marks.get(i, idle)}")
     recording, _ = load(text, rate_hz=100)
     assert (recording.channels, timeline(recording)) == (("Cz",), events)
+
+
+def test_an_old_ganglion_file_has_four_channels_before_its_accelerometer_and_clock(load):
+    header = ["%OpenBCI Raw EEG Data", "%Sample Rate = 200.0 Hz", "%Last Column = Timestamp"]
+    text = table(header, lambda i: f"{i % 201}, {cells(SAMPLES[i, :7], ', ')}, 12:00:53.329")
+    recording, warnings = load(text)
+    assert (recording.channels, warnings) == (("ch1", "ch2", "ch3", "ch4"), "")
 
 
 def test_openbci_markers_and_lost_packets_are_read(load):
