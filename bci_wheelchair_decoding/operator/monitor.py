@@ -50,6 +50,7 @@ class OperatorMonitor:
         self._settings = settings or OperatorSettings()
         self._stream: tuple[tuple[str, ...], float, Origin] | None = None
         self._lanes: dict[str, list[_Lane]] = {"fatigue": [], "qoo": []}
+        self._second: int | None = None
 
     def kind(self, score: str) -> str:
         """Return what `fatigue` or `qoo` is worth: heuristic, validated or unvalidated."""
@@ -102,7 +103,7 @@ class OperatorMonitor:
             "qoo": [_Lane(qoo, chunk, hold_s)] if qoo else [],
         }
         self._cutter = StepCutter(chunk.rate_hz)
-        self._second: int | None = None
+        self._second = None
         self._stream = chunk.channels, chunk.rate_hz, chunk.origin
 
     def _update(self, time_s: float) -> Update:

@@ -37,6 +37,6 @@ def p_value(scores: Floats, truths: Floats, sittings: Integers, *, apart: bool) 
     observed, shuffled = 0.0, np.zeros(_SHUFFLES)
     for own_scores, own_truths in strata:
         given, wanted = ranks(own_scores), ranks(own_truths) / len(own_truths)
-        observed += given @ wanted
+        observed += float(given @ wanted)
         shuffled += random.permuted(np.tile(given, (_SHUFFLES, 1)), axis=1) @ wanted
     return float((np.sum(shuffled >= observed - 1e-9) + 1) / (_SHUFFLES + 1))

@@ -137,9 +137,10 @@ def _line(sheet: Sheet, recording: str | Path | None, numbers: Mapping[str, floa
     for column, place in sheet.columns.items():
         cells[place] = values.get(column, "")
     # A spreadsheet may split at another delimiter, and what follows that could be a formula.
-    quoting = csv.QUOTE_ALL if set(name) & set(DELIMITERS) else csv.QUOTE_MINIMAL
-    line = io.StringIO()
-    csv.writer(line, delimiter=sheet.delimiter, quoting=quoting).writerow(cells)
+    risky, line = set(name) & set(DELIMITERS), io.StringIO()
+    csv.writer(
+        line, delimiter=sheet.delimiter, quoting=csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
+    ).writerow(cells)
     return line.getvalue().removesuffix("\r\n")
 
 

@@ -62,7 +62,7 @@ class Sheet:
         """Return a cell's value, whichever decimal mark it has. A time like 1:35 gives seconds."""
         given = row.cells[column]
         where = f"{self.path}, line {row.line}: {column} is '{given[:40]}'"
-        text = re.sub(r"[\s'’]", "", given.casefold().replace("−", "-"))
+        text = re.sub(r"[\s'’]", "", unicodedata.normalize("NFKC", given).casefold())
         if column == "seconds":
             text = re.sub(r"(?<=\d)s(ec(ond)?s?)?$", "", text)
             if clock := _DURATION.fullmatch(text):
@@ -199,4 +199,4 @@ def _find_columns(header: Sequence[str], headings: Headings) -> dict[str, list[i
 
 
 def _file_name(text: str) -> str:
-    return unicodedata.normalize("NFC", PureWindowsPath(text).name).casefold()
+    return unicodedata.normalize("NFKC", PureWindowsPath(text).name).casefold()

@@ -10,6 +10,7 @@ import numpy as np
 from bci_wheelchair_decoding.classifiers import Stored
 from bci_wheelchair_decoding.method import Method, Scorer, TrainingRequest
 from bci_wheelchair_decoding.model import Arrays, Model, Validation
+from bci_wheelchair_decoding.motor_imagery.montage import watches_eyes
 from bci_wheelchair_decoding.operator import electrodes
 from bci_wheelchair_decoding.operator.clean import clean_signal
 from bci_wheelchair_decoding.operator.fatigue.context import CONTEXT_S, Windows, recent_mean
@@ -32,6 +33,7 @@ _WINDOWS_PER_S = 2
 _FULL_TRUST_S = 10
 _STEEPNESS = 3.0
 _MAX_LOG_ODDS = 30.0
+_FOREHEAD_WARNING = "on the forehead alone, much blinking or a relaxed brow can read as fatigue"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,6 +133,9 @@ class Baseline(Method[Scorer]):
         samples = round(electrodes.checked_rate_hz(model.rate_hz))
         return BaselineScorer(samples, load_settings(BaselineSettings, model.settings), baseline)
 
+    def lowest_rate_hz(self, model: Model) -> float:  # noqa: ARG002
+        return electrodes.LOWEST_RATE_HZ
+
 
 def learning_model(stream: EegChunk, asked: Sequence[str] = ()) -> Model:
     """Return a model that takes the first minute of a stream as its baseline."""
@@ -138,7 +143,7 @@ def learning_model(stream: EegChunk, asked: Sequence[str] = ()) -> Model:
     if not names:
         raise InputError(f"the rider's state needs raw EEG, not {', '.join(stream.channels)}")
     channels = electrodes.checked_channels(names, stream.channels)
-    return _model(channels, stream.rate_hz, BaselineSettings(), {})
+    return _model(channels, electrodes.checked_rate_hz(stream.rate_hz), BaselineSettings(), {})
 
 
 def by_electrode(model: Model) -> list[Model]:
@@ -160,7 +165,17 @@ def _model(
 ) -> Model:
     validation = Validation(False, "a heuristic", {"heuristic": True})
     values = dataclasses.asdict(settings)
-    return Model("fatigue", NAME, channels, rate_hz, validation, settings=values, arrays=arrays)
+    warning = _FOREHEAD_WARNING if all(map(watches_eyes, channels)) else ""
+    return Model(
+        "fatigue",
+        NAME,
+        channels,
+        rate_hz,
+        validation,
+        settings=values,
+        arrays=arrays,
+        warning=warning,
+    )
 
 
 def _fatigue(rises: Floats, settings: BaselineSettings) -> Floats:

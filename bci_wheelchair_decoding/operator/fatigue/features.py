@@ -7,6 +7,8 @@ import numpy as np
 from bci_wheelchair_interfaces.arrays import Floats
 
 BANDS_HZ = {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30)}
+LOW_BETA_HZ = (13, 20)
+"""Higher up, a rider who merely relaxes their face would seem to tire."""
 FEATURES = 8
 
 _USABLE_SHARE_OF_RATE = 0.4  # above it, anti-aliasing filters differ from one amplifier to the next
@@ -16,24 +18,27 @@ _TINY = 1e-30
 
 def spectrum(windows: Floats) -> Floats:
     """Return the Hann periodogram of each second in µV²/Hz, so that row k is k Hz."""
-    taper, trends = _taper_and_trends(windows.shape[-2])
-    level = windows - trends @ (trends.T @ windows)
-    return np.abs(np.fft.rfft(taper * level, axis=-2)) ** 2
+    level = windows - windows.mean(axis=-2, keepdims=True)
+    return np.abs(np.fft.rfft(_taper(windows.shape[-2]) * level, axis=-2)) ** 2
 
 
 def band_powers(windows: Floats) -> Floats:
     """Return delta, theta, alpha and beta power in µV², shape (4, ..., channels)."""
-    density = spectrum(windows)
-    return np.stack([density[..., _rows(band, windows), :].sum(axis=-2) for band in BANDS_HZ])
+    density = spectrum(windows)[..., : int(_USABLE_SHARE_OF_RATE * windows.shape[-2]), :]
+    return np.stack([density[..., slice(*hz), :].sum(axis=-2) for hz in BANDS_HZ.values()])
 
 
 def slowing(windows: Floats) -> Floats:
-    """Return the logarithm of theta over beta, shape (..., channels).
+    """Return the logarithm of theta over low beta, shape (..., channels). It needs no filter.
 
     Each band is averaged over its logarithms, so a narrow line such as an SSVEP counts for little.
     """
-    logs = np.log(spectrum(windows) + _TINY)
-    theta, beta = (logs[..., _rows(band, windows), :].mean(axis=-2) for band in ("theta", "beta"))
+    ramp = np.linspace(-1, 1, windows.shape[-2])[:, None]
+    drift = ramp * (ramp.T @ windows) / (ramp.T @ ramp)
+    logs = np.log(spectrum(windows - drift) + _TINY)
+    theta, beta = (
+        logs[..., slice(*hz), :].mean(axis=-2) for hz in (BANDS_HZ["theta"], LOW_BETA_HZ)
+    )
     return theta - beta
 
 
@@ -57,13 +62,7 @@ def published_features(windows: Floats) -> Floats:
     return np.stack([*np.log(powers), *np.log(ratios), shannon_entropy(windows)], axis=-1)
 
 
-def _rows(band: str, windows: Floats) -> slice:
-    low_hz, high_hz = BANDS_HZ[band]
-    return slice(low_hz, min(high_hz, int(_USABLE_SHARE_OF_RATE * windows.shape[-2])))
-
-
 @functools.lru_cache(maxsize=4)
-def _taper_and_trends(samples: int) -> tuple[Floats, Floats]:
-    taper = np.hanning(samples + 1)[:-1, None]
-    trends = np.stack([np.ones(samples), np.linspace(-1, 1, samples)], axis=1)
-    return taper * np.sqrt(2 / samples / (taper**2).sum()), trends / np.linalg.norm(trends, axis=0)
+def _taper(samples: int) -> Floats:
+    hann = np.hanning(samples + 1)[:-1, None]
+    return hann * np.sqrt(2 / samples / (hann**2).sum())

@@ -40,7 +40,7 @@ def judge(
     """Judge each run's held-out prediction. Runs of unknown sittings count as separate ones."""
     units = np.arange(len(targets)) if sittings is None else sittings
     p_value = ranking.p_value(predictions, targets, units, apart=True)
-    explained = float(1 - np.mean((predictions - targets) ** 2) / max(np.var(targets), 1e-12))
+    explained = float(1 - np.mean((predictions - targets) ** 2) / (np.var(targets) + 1e-12))
     figures = (
         f"held-out predictions explain {max(explained, 0):.0%} of the variance in QoO "
         f"over {len(targets)} runs"
