@@ -117,7 +117,7 @@ class Feed:
         if stream.rate_hz < lowest_rate_hz:
             raise InputError(
                 f"the EEG is sampled at {stream.rate_hz:g} Hz, "
-                f"and the model needs at least {lowest_rate_hz:g} Hz"
+                f"and the model needs at least {math.ceil(lowest_rate_hz)} Hz"
             )
         self._names = [stream.channels[column] for column in self._columns]
         self._rates_hz = stream.rate_hz, rate_hz

@@ -5,34 +5,47 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bci_wheelchair_decoding.cued.evidence import command_levels
+from bci_wheelchair_decoding.cued.evidence import certain_level, command_levels
 from bci_wheelchair_decoding.cued.parts import steps_in
 from bci_wheelchair_decoding.cued.settings import CuedSettings
 from bci_wheelchair_decoding.method import STEP_S
 from bci_wheelchair_interfaces.arrays import Booleans, Floats, Integers
 
-MIN_THRESHOLD = 0.01
-"""However quiet rest was in training, a command has to be likelier than rest."""
-UNREACHABLE_THRESHOLD = 1e6
+_UNREACHABLE_THRESHOLD = 1e6
+_TINY = 1e-9
+_SHARPNESS_RANGE = (0.02, 20.0)
+_OFFSET_PENALTY = 0.01
 
-_SHARPNESSES = np.geomspace(0.02, 20, 61)
 
+def fit_scaling(scores: Floats, targets: Integers, trials: int) -> tuple[float, Floats]:
+    """Return the factor and the class offsets that make scores the best log-odds (Platt scaling).
 
-def fit_sharpness(scores: Floats, targets: Integers) -> float:
-    """Return the factor on scores that best predicts the targets (temperature scaling)."""
-    counts = np.bincount(targets)
-    losses = []
-    for sharpness in _SHARPNESSES:
-        scaled = sharpness * scores
-        surprise = np.logaddexp.reduce(scaled, axis=1) - scaled[np.arange(len(scaled)), targets]
-        losses.append(surprise @ (1 / counts[targets]))
-    return float(_SHARPNESSES[np.argmin(losses)])
+    Even faultless trials show no error rate below 1 in `trials` + 2, so it goes no further.
+    """
+    from scipy.optimize import minimize
+
+    weights, classes = 1 / np.bincount(targets)[targets], scores.shape[1]
+
+    def surprise(factor: float, offsets: Floats) -> float:
+        scaled = factor * scores + offsets
+        each = np.logaddexp.reduce(scaled, axis=1) - scaled[np.arange(len(scaled)), targets]
+        return float(np.average(each, weights=weights))
+
+    best = minimize(
+        lambda x: surprise(math.exp(x[0]), x[1:]) + _OFFSET_PENALTY * x[1:] @ x[1:],
+        np.zeros(1 + classes),
+        bounds=[np.log(_SHARPNESS_RANGE), *[(None, None)] * classes],
+    ).x
+    factor, offsets = math.exp(best[0]), best[1:]
+    while surprise(factor, offsets) < 1 / (trials + 2):
+        factor, offsets = 0.9 * factor, 0.9 * offsets
+    return factor, offsets
 
 
 def fit_threshold(
     scores: Floats, unwanted: Booleans, classes: Sequence[str], settings: CuedSettings
 ) -> float:
-    """Return the level that unwanted commands pass `false_per_min` times a minute.
+    """Return the level that unwanted commands pass `false_per_min` times a minute, or less.
 
     `scores`, (steps, classes), are NaN where there is no window; `unwanted` is (steps, commands).
     A session holds a minute or so of rest, too little to count rare events in. So the strongest
@@ -46,8 +59,10 @@ def fit_threshold(
         changes = np.diff(levels)
     levels, changes = levels[np.isfinite(levels)], changes[np.isfinite(changes)]
     if len(changes) < 2:
-        return UNREACHABLE_THRESHOLD
-    spread = max(float(levels.std()), 1e-9)
+        return _UNREACHABLE_THRESHOLD
+    mean, spread = float(levels.mean()), max(float(levels.std()), _TINY)
     crossings_per_min = 60 * changes.std() / STEP_S / spread / (2 * math.pi)
     height = math.sqrt(2 * math.log(max(1.0, crossings_per_min / settings.false_per_min)))
-    return max(MIN_THRESHOLD, float(levels.mean()) + height * spread)
+    # Only the upper tail gives commands, and it is often the longer one.
+    upward_spread = math.sqrt(np.mean((levels[levels >= mean - _TINY] - mean) ** 2))
+    return max(certain_level(settings), mean + height * upward_spread)

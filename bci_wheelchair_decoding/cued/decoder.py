@@ -16,7 +16,6 @@ class CuedDecoder(Decoder):
         self._stream = recipe.open_stream(setup)
         self._heads = Heads(recipe, setup)
         self._accumulator = Accumulator(setup.classes, setup.settings)
-        self._classes = len(setup.classes)
         self._last_second = self._heads.at(CONFIRMING_STEPS * STEP_S)
         self._steps_taken = 0
         self._steps_varied = 0
@@ -54,6 +53,4 @@ class CuedDecoder(Decoder):
                 scores = window.scores(self._stream.describe(window.steps)[None])[0]
         except np.linalg.LinAlgError:
             return None
-        if len(scores) != self._classes:
-            raise ValueError(f"it has {self._classes} classes and gives {len(scores)} scores")
         return scores if np.isfinite(scores).all() else None

@@ -27,6 +27,11 @@ def command_levels(scores: Floats, classes: Sequence[str]) -> Floats:
     return scores - np.logaddexp.reduce(rivals, axis=-1)
 
 
+def certain_level(settings: CuedSettings) -> float:
+    """Return the least log-odds against rest that a command needs, however quiet rest was."""
+    return math.log(settings.certainty / (1 - settings.certainty))
+
+
 class Accumulator:
     """Issues a command once, averaged over `hold_s`, it is clear of both rest and its rivals.
 
@@ -64,12 +69,11 @@ class Accumulator:
         command = max(evidence, key=evidence.__getitem__)
         # A repeat waits for a whole new window, so that one effort cannot count twice.
         pause_steps = max(steps_in(self._settings.refractory_s), window_steps)
-        if evidence[command] < 1 or (
-            command is self._last_command and self._steps_since < pause_steps
-        ):
+        pauses = self._steps_since / pause_steps if command is self._last_command else math.inf
+        if evidence[command] < 1 or pauses < 1:
             return None, evidence
         confirming = self._settings.confirm and window_steps > CONFIRMING_STEPS
-        if confirming and not self._confirms(last_second(), command):
+        if confirming and not self._confirms(last_second(), command, repeat=pauses < 2):
             return None, evidence
         self._last_command, self._steps_since = command, 0
         return command, evidence
@@ -87,11 +91,13 @@ class Accumulator:
             for command, level, share in zip(self._commands, levels, odds, strict=True)
         }
 
-    def _confirms(self, scores: Floats | None, command: Command) -> bool:
+    def _confirms(self, scores: Floats | None, command: Command, *, repeat: bool) -> bool:
+        """Return whether no rival is ahead; for a repeat, whether the rider is still at it too."""
         if scores is None:
             return False
-        best = int(scores[-len(self._commands) :].argmax())
-        return self._commands[best] is command
+        levels = command_levels(scores, self._classes)
+        ahead = self._commands[int(levels.argmax())] is command
+        return ahead and (not repeat or levels.max() >= certain_level(self._settings))
 
 
 def _probability(log_odds: float) -> float:

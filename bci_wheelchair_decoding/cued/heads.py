@@ -1,6 +1,5 @@
 """A model's classifiers: one for each of a few window lengths, blended for those between."""
 
-import functools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -10,6 +9,7 @@ from bci_wheelchair_decoding.classifiers import Stored, prefixed
 from bci_wheelchair_decoding.cued.parts import MAX_WINDOW_STEPS, Head, Recipe, Setup, steps_in
 from bci_wheelchair_decoding.cued.settings import LONGEST_WINDOW_S, CuedSettings
 from bci_wheelchair_decoding.model import Arrays
+from bci_wheelchair_interfaces.arrays import Floats
 
 _STANDARD_WINDOWS_S = (1.0, 2.0, LONGEST_WINDOW_S)
 
@@ -20,7 +20,8 @@ class FittedHead(NamedTuple):
     steps: int
     arrays: Arrays
     sharpness: float
-    """The factor that turns the classifier's scores into calibrated log-odds."""
+    offsets: Floats
+    """The classifier's scores times `sharpness`, plus these, are calibrated log-odds."""
     threshold: float
 
 
@@ -42,6 +43,7 @@ def store_heads(heads: Sequence[FittedHead]) -> Arrays:
     arrays = {
         "window_steps": np.array([head.steps for head in heads]),
         "sharpness": np.array([head.sharpness for head in heads]),
+        "offsets": np.array([head.offsets for head in heads]),
         "thresholds": np.array([head.threshold for head in heads]),
     }
     for head in heads:
@@ -57,6 +59,7 @@ class Heads:
         self._steps = stored.integers("window_steps", None, low=1, below=MAX_WINDOW_STEPS + 1)
         stored.require("window_steps", bool(np.all(np.diff(self._steps) > 0)), "is out of order")
         self._sharpness = stored.positive("sharpness", len(self._steps))
+        self._offsets = stored.floats("offsets", len(self._steps), len(setup.classes))
         self._thresholds = stored.positive("thresholds", len(self._steps))
         self._heads = [
             recipe.open_head(setup, _under(_prefix(steps), setup.arrays)) for steps in self._steps
@@ -68,10 +71,11 @@ class Heads:
         shares = [np.interp(steps, self._steps, one) for one in np.eye(len(self._steps))]
         weights = (shares * self._sharpness).tolist()
         blend = [(head, w) for head, w in zip(self._heads, weights, strict=True) if w > 0]
+        offsets = np.dot(shares, self._offsets)
         return WindowClassifier(
             steps,
             float(np.dot(shares, self._thresholds)),
-            lambda rows: functools.reduce(np.add, [weight * head(rows) for head, weight in blend]),
+            lambda rows: sum((weight * head(rows) for head, weight in blend), offsets),
         )
 
 

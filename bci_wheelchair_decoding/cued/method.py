@@ -96,6 +96,8 @@ class CuedMethod(Method[Decoder], Recipe[SettingsT]):
 
     def plan(self, recordings: Sequence[Recording], request: TrainingRequest) -> Setup[SettingsT]:
         """Settle the classes, channels, rate and settings, or say what is wrong with them."""
+        if request.table:
+            raise InputError(f"{self.name} learns from events, and has no use for --table")
         classes = ordered_classes(request.labels.values())
         if len(classes) < 2:
             raise InputError("--labels must name at least two classes, such as a command and rest")

@@ -28,9 +28,12 @@ class CuedSettings(Settings):
         doc="pause before the same command can come again; never shorter than the window",
     )
     false_per_min: float = setting(
-        0.1, unit="1/min", low=0.001, high=30.0, doc="false commands at rest that are tolerated"
+        0.15, unit="1/min", low=0.001, high=30.0, doc="false commands at rest that are tolerated"
     )
     certainty: float = setting(
-        0.75, low=0.51, high=0.999, doc="probability that a command needs among the commands"
+        0.65,
+        low=0.51,
+        high=0.999,
+        doc="least probability of a command, against rest and its rivals",
     )
     confirm: bool = setting(False, doc="require the last second alone to favour the same command")

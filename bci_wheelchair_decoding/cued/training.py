@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bci_wheelchair_decoding.cued.calibration import fit_sharpness, fit_threshold
+from bci_wheelchair_decoding.cued.calibration import fit_scaling, fit_threshold
 from bci_wheelchair_decoding.cued.heads import FittedHead
 from bci_wheelchair_decoding.cued.parts import Examples, Head, Recipe, Setup
 from bci_wheelchair_decoding.cued.scoring import LAG_S
@@ -42,10 +42,10 @@ def cross_fit(recipe: Recipe[Any], setup: Setup[Any], session: Session, steps: i
         tested = folds[session.owners[usable]] == fold
         head = recipe.open_head(setup, fit(folds[trials] != fold))
         scores[usable[tested]] = apply_head(head, descriptions[tested])
-    sharpness = fit_sharpness(scores[example_steps], session.targets[trials])
-    scores *= sharpness
+    sharpness, offsets = fit_scaling(scores[example_steps], session.targets[trials], len(taught))
+    scores = sharpness * scores + offsets
     threshold = fit_threshold(scores, _unwanted(setup, session), setup.classes, setup.settings)
-    fitted = FittedHead(steps, fit(np.ones(len(trials), bool)), sharpness, threshold)
+    fitted = FittedHead(steps, fit(np.ones(len(trials), bool)), sharpness, offsets, threshold)
     return TestedHead(fitted, scores, held_out)
 
 

@@ -5,12 +5,13 @@ coefficient z and the channels' covariance C: the squared canonical correlations
 multiple of z* C⁻¹ z.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bci_wheelchair_decoding.signal.windows import History
+from bci_wheelchair_decoding.signal.windows import SlidingMean
 from bci_wheelchair_interfaces.arrays import Floats
 
 Complexes = NDArray[np.complexfloating[Any, Any]]
@@ -23,22 +24,22 @@ class SlidingFourier:
 
     def __init__(self, frequencies_hz: Floats, rate_hz: float, max_blocks: int) -> None:
         self._turns = -2j * np.pi * np.asarray(frequencies_hz)[:, None, None] / rate_hz
-        self._sums = History(max_blocks)
-        self._sizes = History(max_blocks)
+        self._waves: dict[int, Complexes] = {}
+        self._mean = SlidingMean(max_blocks)
         self._samples = 0
 
     def push(self, block: Floats) -> None:
         """Take a block, shape (bands, samples, channels)."""
         count = block.shape[1]
-        waves = np.exp(self._turns * np.arange(self._samples, self._samples + count))
-        self._sums.extend((waves @ block).view(float).swapaxes(0, 1))
-        self._sizes.extend(np.array([count], float))
+        if count not in self._waves:
+            self._waves[count] = np.exp(self._turns * np.arange(count))
+        total = (self._waves[count] @ block) * np.exp(self._turns * self._samples)
+        self._mean.add(total[:, 0].view(float), count)
         self._samples += count
 
     def over(self, blocks: int) -> Complexes:
         """Return coefficients, (bands, channels), whose power in white noise is its variance."""
-        total = np.add.reduce(self._sums.latest(blocks)).view(complex)
-        return total / np.sqrt(self._sizes.latest(blocks).sum())
+        return (self._mean.over(blocks) * math.sqrt(self._mean.samples_in(blocks))).view(complex)
 
 
 def whitened_power(

@@ -1,5 +1,7 @@
 """The recent past of a stream."""
 
+from collections import deque
+
 import numpy as np
 
 from bci_wheelchair_interfaces.arrays import Floats
@@ -32,26 +34,36 @@ class History:
         return self._rows[self._end - min(count, len(self)) : self._end]
 
 
-class SlidingCovariance:
-    """Covariances of zero-mean signals over the latest blocks, from one product per block.
+class SlidingMean:
+    """The mean over the samples of the latest blocks, from one sum per block.
 
     Each window is summed afresh: a running sum would never quite forget a huge artefact.
     """
 
     def __init__(self, max_blocks: int) -> None:
-        self._products = History(max_blocks)
-        self._sizes = History(max_blocks)
+        self._sums = History(max_blocks)
+        self._samples_so_far = deque([0], maxlen=max_blocks + 1)
 
     def __len__(self) -> int:
-        return len(self._sizes)
+        return len(self._sums)
+
+    def add(self, total: Floats, samples: int) -> None:
+        """Take a block's sum over its samples."""
+        self._sums.extend(total[None])
+        self._samples_so_far.append(self._samples_so_far[-1] + samples)
+
+    def samples_in(self, blocks: int) -> int:
+        """Return how many samples the latest blocks hold."""
+        return self._samples_so_far[-1] - self._samples_so_far[-1 - min(blocks, len(self))]
+
+    def over(self, blocks: int) -> Floats:
+        """Return the mean over the latest blocks."""
+        return np.add.reduce(self._sums.latest(blocks)) / self.samples_in(blocks)
+
+
+class SlidingCovariance(SlidingMean):
+    """Covariances of zero-mean signals, shape (..., channels, channels), over the latest blocks."""
 
     def push(self, block: Floats) -> None:
         """Take a block, shape (..., samples, channels)."""
-        self._products.extend((block.swapaxes(-1, -2) @ block)[None])
-        self._sizes.extend(np.array([block.shape[-2]], float))
-
-    def over(self, blocks: int) -> Floats:
-        """Return the covariance of the latest blocks, shape (..., channels, channels)."""
-        products = self._products.latest(blocks)
-        weights = np.full(len(products), 1 / self._sizes.latest(blocks).sum())
-        return (weights @ products.reshape(len(products), -1)).reshape(products.shape[1:])
+        self.add(block.swapaxes(-1, -2) @ block, block.shape[-2])

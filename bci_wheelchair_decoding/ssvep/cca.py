@@ -118,9 +118,8 @@ class Cca(FlickerMethod[FlickerSettings]):
         head = self.open_head(setup, {})
         scores = np.concatenate([head(window[None]) for window in windows])
         unwanted = np.ones(scores[:, 1:].shape, bool)
-        return FittedHead(
-            steps, {}, 1.0, fit_threshold(scores, unwanted, setup.classes, setup.settings)
-        )
+        threshold = fit_threshold(scores, unwanted, setup.classes, setup.settings)
+        return FittedHead(steps, {}, 1.0, np.zeros(len(setup.classes)), threshold)
 
 
 METHOD = Cca()

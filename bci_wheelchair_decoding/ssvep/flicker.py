@@ -38,6 +38,12 @@ class FlickerSettings(CuedSettings):
     hold_s: float = setting(
         0.4, unit="s", low=0.1, high=3.0, doc="time over which evidence is accumulated"
     )
+    certainty: float = setting(
+        0.85,
+        low=0.51,
+        high=0.999,
+        doc="least probability of a command, against rest and its rivals",
+    )
     confirm: bool = setting(True, doc="require the last second alone to favour the same command")
 
 

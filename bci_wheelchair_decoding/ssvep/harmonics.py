@@ -35,6 +35,8 @@ class Harmonics:
         """Shape (harmonics, flickers): multiplying by it adds up each flicker's harmonics."""
         room_hz = np.minimum(self.hz / 2, 0.49 * rate_hz - self.hz)
         self.noise_half_widths_hz = np.minimum(_NOISE_HALF_WIDTH_HZ, room_hz)
+        self.noise_shares = 4 * _NOISE_BANDWIDTH * self.noise_half_widths_hz / rate_hz
+        """The share of white noise that each of those bands lets through."""
 
     def __len__(self) -> int:
         return len(self.hz)
@@ -54,8 +56,7 @@ class HarmonicWindow:
     def __init__(self, harmonics: Harmonics) -> None:
         self._fourier = SlidingFourier(harmonics.hz, harmonics.rate_hz, MAX_WINDOW_STEPS)
         self._covariance = SlidingCovariance(MAX_WINDOW_STEPS)
-        share = 4 * _NOISE_BANDWIDTH * harmonics.noise_half_widths_hz / harmonics.rate_hz
-        self._scale = np.sqrt(share)[:, None]
+        self._scale = np.sqrt(harmonics.noise_shares)[:, None]
 
     def push(self, bands: Floats) -> None:
         """Take a block through `filters(noise_half_widths_hz)`, (harmonics, samples, channels)."""
