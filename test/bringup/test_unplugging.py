@@ -1,5 +1,10 @@
 """benchmarks/unplug.py measures how soon the chair stops; here it is whether, and why."""
 
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 
 from bci_wheelchair_interfaces.status import Level
@@ -9,18 +14,24 @@ from support.sources import HEADSETS
 pytestmark = pytest.mark.graph
 
 
-@pytest.fixture(autouse=True)
-def network():
-    with own_network():
-        yield
-
-
 @pytest.mark.parametrize("name", HEADSETS)
-def test_unplugging_stops_the_chair_and_plugging_in_does_not_restart_it(name, probe, tmp_path):
+def test_unplugging_stops_the_chair_and_plugging_in_does_not_restart_it(name, ros_domain, tmp_path):
+    with own_network():  # in a new process, as Fast DDS keeps the first interfaces that it saw
+        result = subprocess.run(
+            [sys.executable, __file__, name, tmp_path],
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+    assert result.returncode == 0, result.stderr
+
+
+def unplug_and_plug_in(headset):
+    from support.probe import Probe
     from support.unplugging import ride
 
-    headset = HEADSETS[name](tmp_path)
-    with ride(probe, headset) as chair:
+    with Probe() as probe, ride(probe, headset) as chair:
         chair.start()
         chair.seconds_to_stop(headset.unplug)
         probe.wait_for(lambda: chair.control_says("reason") == "silent", "silence as the reason")
@@ -29,3 +40,7 @@ def test_unplugging_stops_the_chair_and_plugging_in_does_not_restart_it(name, pr
         assert chair.stays_still(headset.plug, 1.0)
         assert chair.graph.supervise()
         assert not chair.graph.restarts
+
+
+if __name__ == "__main__":
+    unplug_and_plug_in(HEADSETS[sys.argv[1]](Path(sys.argv[2])))

@@ -18,6 +18,7 @@ def own_network():
     """Move this thread, and the threads and processes that it starts, to a network namespace.
 
     Yields whether that was possible: it takes root, or `unshare --user --map-root-user --net`.
+    A process must use ROS either always inside such a network or always outside.
     """
     with Path("/proc/thread-self/ns/net").open("rb") as original:
         if _libc.setns(original.fileno(), _CLONE_NEWNET) or _libc.unshare(_CLONE_NEWNET):

@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 from bci_wheelchair_acquisition.sources import SOURCES
+from bci_wheelchair_bringup.config import Config
 from bci_wheelchair_interfaces import eeg_table
 from bci_wheelchair_interfaces.eeg import Origin
 from bci_wheelchair_interfaces.recording import Event
 from bci_wheelchair_interfaces.settings import parameters
 from bci_wheelchair_interfaces.status import Level
+from support.lsl import loopback_pylsl
 from support.sources import HEADSETS, Reader, write_noise
 
 LIVE = {"brainflow": "cyton", "lsl": "lsl", "mindwave": "mindwave"}
@@ -57,3 +59,10 @@ def test_a_source_delivers_well_formed_chunks_and_a_live_one_survives_unplugging
         assert eeg_table.pack(later)
     samples_uv = np.vstack([chunk.samples_uv for chunk in reader.chunks])
     assert 1 < samples_uv[:, 0].std() < 500
+
+
+@pytest.mark.parametrize("profile", ["cyton", "cyton_daisy", "lsl", "mindwave"])
+def test_each_profile_builds_its_source_without_touching_the_device(profile):
+    loopback_pylsl()
+    with Reader(Config([profile])["acquisition"]) as reader:
+        assert reader.says.startswith("connecting to")
