@@ -122,6 +122,7 @@ class Feed:
         self._names = [stream.channels[column] for column in self._columns]
         self._rates_hz = stream.rate_hz, rate_hz
         self._levels = [canonical_name(name) == ATTENTION_CHANNEL for name in channels]
+        self._fresh = True
         self._restart()
 
     @property

@@ -118,6 +118,7 @@ class _Lane:
         lowest_rate_hz = method.lowest_rate_hz(model)
         self._feed = Feed(model.channels, model.rate_hz, chunk, lowest_rate_hz=lowest_rate_hz)
         self._requested_window_s: float | None = None
+        self._last: Decision | None = None
         self._restart()
 
     @property
@@ -151,7 +152,7 @@ class _Lane:
 
     def _restart(self) -> None:
         self._decoder = self._method.start(self.model)
-        self._last: Decision | None = None
+        self._last = None
         self._faulty_until_s = -math.inf
         if self._requested_window_s is not None:
             self._decoder.request_window(self._requested_window_s)

@@ -17,7 +17,9 @@ _SHARPNESS_RANGE = (0.02, 20.0)
 _OFFSET_PENALTY = 0.01
 
 
-def fit_scaling(scores: Floats, targets: Integers, trials: int) -> tuple[float, Floats]:
+def fit_scaling(
+    scores: Floats, targets: Integers, trials: int, *, with_offsets: bool = True
+) -> tuple[float, Floats]:
     """Return the factor and the class offsets that make scores the best log-odds (Platt scaling).
 
     Even faultless trials show no error rate below 1 in `trials` + 2, so it goes no further.
@@ -34,7 +36,7 @@ def fit_scaling(scores: Floats, targets: Integers, trials: int) -> tuple[float, 
     best = minimize(
         lambda x: surprise(math.exp(x[0]), x[1:]) + _OFFSET_PENALTY * x[1:] @ x[1:],
         np.zeros(1 + classes),
-        bounds=[np.log(_SHARPNESS_RANGE), *[(None, None)] * classes],
+        bounds=[np.log(_SHARPNESS_RANGE), *[(None, None) if with_offsets else (0, 0)] * classes],
     ).x
     factor, offsets = math.exp(best[0]), best[1:]
     while surprise(factor, offsets) < 1 / (trials + 2):

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 from bci_wheelchair_decoding.cued.settings import LONGEST_WINDOW_S, CuedSettings
 from bci_wheelchair_decoding.method import STEP_S
@@ -70,6 +70,9 @@ class WindowStream(ABC):
 
 class Recipe(ABC, Generic[SettingsT]):
     """How one method gets from EEG to class scores."""
+
+    learns_offsets: ClassVar[bool] = True
+    """Whether calibration may shift each class's score, which undoes any prior in the head."""
 
     def choose_channels(self, available: Sequence[str], asked: Sequence[str]) -> Sequence[str]:
         """Return the model's channels, given those of every recording and those asked for."""

@@ -42,7 +42,12 @@ def cross_fit(recipe: Recipe[Any], setup: Setup[Any], session: Session, steps: i
         tested = folds[session.owners[usable]] == fold
         head = recipe.open_head(setup, fit(folds[trials] != fold))
         scores[usable[tested]] = apply_head(head, descriptions[tested])
-    sharpness, offsets = fit_scaling(scores[example_steps], session.targets[trials], len(taught))
+    sharpness, offsets = fit_scaling(
+        scores[example_steps],
+        session.targets[trials],
+        len(taught),
+        with_offsets=recipe.learns_offsets,
+    )
     scores = sharpness * scores + offsets
     threshold = fit_threshold(scores, _unwanted(setup, session), setup.classes, setup.settings)
     fitted = FittedHead(steps, fit(np.ones(len(trials), bool)), sharpness, offsets, threshold)

@@ -111,7 +111,8 @@ def _references(
         packets.decompose(_padded(wave(phases), level), "db7", level)[:, chosen]
         for wave in (np.cos, np.sin)
     )
-    return chosen, (cosines + 1j * sines).reshape(len(phases), -1).T * math.sqrt(2 / count)
+    waves = np.asarray(cosines + 1j * sines, complex) * math.sqrt(2 / count)
+    return chosen, waves.reshape(len(phases), -1).T
 
 
 class WpdCcaSvm(FlickerMethod[WpdSettings]):
