@@ -3,6 +3,7 @@
 import math
 
 from bci_wheelchair_control.geometry import Body, Velocity
+from bci_wheelchair_control.publishers import PublisherCount
 
 STILL = Velocity()
 MAX_LEAD_S = 0.1
@@ -30,8 +31,7 @@ class CommandGate:
         self._expiry_s = math.inf
         self._refusal = ""
         self._base_fault = ""
-        self._publishers = 0
-        self._departed = 0
+        self._publishers = PublisherCount()
 
     @property
     def fault(self) -> str:
@@ -47,7 +47,7 @@ class CommandGate:
         """Take a command that was stamped `age_s` ago."""
         self._expire(now_s)
         self._expiry_s = now_s + self._timeout_s
-        self._departed = max(0, min(self._departed, self._publishers - 1))
+        self._publishers.heard()
         if flaw := self._flaw(velocity, age_s) or self._hold():
             self._shut(flaw if velocity != STILL and not self._hold() else "")
         elif velocity == STILL:
@@ -70,13 +70,12 @@ class CommandGate:
 
     def set_publishers(self, count: int) -> None:
         """Stay shut for as long as more than one program can send commands."""
-        self._publishers = count
-        self._departed = min(self._departed, count)
+        self._publishers.update(count)
         if self._hold():
             self._shut()
 
     def _hold(self) -> str:
-        return self._base_fault or (RIVAL if self._publishers - self._departed > 1 else "")
+        return self._base_fault or (RIVAL if self._publishers.has_rival else "")
 
     def _flaw(self, velocity: Velocity, age_s: float) -> str:
         if not all(map(math.isfinite, velocity)):
@@ -92,9 +91,7 @@ class CommandGate:
         if now_s <= self._expiry_s:
             return
         self._expiry_s = math.inf
-        # DDS lists a killed publisher for 20 s more. Its successor is no rival to it.
-        if self._publishers - self._departed == 1:
-            self._departed += 1
+        self._publishers.fell_silent()
         self._shut(SILENT if self._velocity != STILL else "")
 
     def _shut(self, refusal: str = "") -> None:

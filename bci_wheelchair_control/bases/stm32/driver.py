@@ -16,7 +16,7 @@ from bci_wheelchair_interfaces.settings import Settings, setting
 
 _LOCK_REASONS: dict[int, str] = {
     Lock.NONE: "",
-    Lock.NEW_SESSION: "The motor board is starting",
+    Lock.NEW_SESSION: "The motor board has been connected",
     Lock.TIMEOUT: "The motor board stopped the wheels, as its commands came late",
     Lock.STOP_SWITCH: "The stop switch is pressed, or its wire is cut",
     Lock.JAMMED: "A wheel is blocked, or its encoder is not working",
