@@ -41,7 +41,9 @@ class Session:
         self.owners = np.full(len(self.times_s), -1)
         """The trial whose commands each step could decide; -1 for none."""
         for trial, cue in enumerate(self.cues):
-            first_s = cue.onset_s + min(LAG_S - self._settings.hold_s, cue.duration_s / 2)
+            # A long hold must not take the last steps from the trial before.
+            delay_s = max(STEP_S, min(LAG_S - self._settings.hold_s, cue.duration_s / 2))
+            first_s = cue.onset_s + delay_s
             self.owners[self.between(trial, first_s, cue.end_s + LAG_S)] = trial
 
     def between(self, trial: int, from_s: float, to_s: float) -> Integers:

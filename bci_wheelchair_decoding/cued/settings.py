@@ -1,6 +1,8 @@
 """What every cue-trained method can be told."""
 
+import dataclasses
 from dataclasses import dataclass
+from typing import Any
 
 from bci_wheelchair_interfaces.settings import Settings, setting
 
@@ -37,3 +39,10 @@ class CuedSettings(Settings):
         doc="least probability of a command, against rest and its rivals",
     )
     confirm: bool = setting(False, doc="require the last second alone to favour the same command")
+
+
+def new_default(name: str, value: object) -> Any:
+    """Declare one of these settings again in a subclass, with its range and description."""
+    return dataclasses.field(
+        default=value, metadata=CuedSettings.__dataclass_fields__[name].metadata
+    )

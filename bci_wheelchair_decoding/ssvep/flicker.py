@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from bci_wheelchair_decoding.cued.method import CuedMethod
 from bci_wheelchair_decoding.cued.parts import SettingsT, Setup
-from bci_wheelchair_decoding.cued.settings import CuedSettings
+from bci_wheelchair_decoding.cued.settings import CuedSettings, new_default
 from bci_wheelchair_decoding.cued.trials import ordered_classes
 from bci_wheelchair_decoding.method import TrainingRequest
 from bci_wheelchair_decoding.model import Model
@@ -16,7 +16,7 @@ from bci_wheelchair_interfaces.channels import canonical_name
 from bci_wheelchair_interfaces.commands import REST
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.recording import Recording
-from bci_wheelchair_interfaces.settings import Settings, setting
+from bci_wheelchair_interfaces.settings import Settings
 
 LOWEST_FLICKER_HZ = 4.0
 CLOSEST_FLICKERS_HZ = 0.2
@@ -35,16 +35,9 @@ _BEHIND_THE_CROWN = re.compile(r"(o|po|i|oi|poo|p|ppo)(z|\d+h?)")
 class FlickerSettings(CuedSettings):
     """The defaults that suit a response which comes and goes with the gaze."""
 
-    hold_s: float = setting(
-        0.4, unit="s", low=0.1, high=3.0, doc="time over which evidence is accumulated"
-    )
-    certainty: float = setting(
-        0.85,
-        low=0.51,
-        high=0.999,
-        doc="least probability of a command, against rest and its rivals",
-    )
-    confirm: bool = setting(True, doc="require the last second alone to favour the same command")
+    hold_s: float = new_default("hold_s", 0.4)
+    certainty: float = new_default("certainty", 0.85)
+    confirm: bool = new_default("confirm", True)
 
 
 class FlickerMethod(CuedMethod[SettingsT]):

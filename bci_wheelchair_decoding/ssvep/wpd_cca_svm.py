@@ -19,7 +19,7 @@ from bci_wheelchair_decoding.cued.parts import (
     Setup,
     WindowStream,
 )
-from bci_wheelchair_decoding.cued.settings import LONGEST_WINDOW_S
+from bci_wheelchair_decoding.cued.settings import new_default
 from bci_wheelchair_decoding.cued.trials import assign_folds
 from bci_wheelchair_decoding.method import STEP_S
 from bci_wheelchair_decoding.model import Arrays
@@ -48,9 +48,7 @@ _RANDOM_TRIALS = 5
 class WpdSettings(FlickerSettings):
     """The published window, and the effort spent on tuning."""
 
-    window_s: float = setting(
-        4.0, unit="s", low=0.2, high=LONGEST_WINDOW_S, doc="EEG behind each classification"
-    )
+    window_s: float = new_default("window_s", 4.0)
     tuning_trials: int = setting(
         15, low=1, high=200, doc="pairs of C and gamma that Bayesian optimisation tries"
     )
