@@ -88,6 +88,7 @@ setup(
             "pytest-timeout",
             "pytest-xdist",
             "ruff~=0.17.8",
+            "setuptools>=70.1",
             "types-pyserial",
             "types-PyYAML",
         ],

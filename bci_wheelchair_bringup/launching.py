@@ -62,7 +62,7 @@ def describe(
         if _is_true(arguments, "screen"):
             config.update("screen", {})
         configure(config, arguments, folder)
-        nodes = plan(config, namespace="/" + arguments["namespace"].strip("/"))
+        nodes = plan(config, namespace=arguments["namespace"])
         return [
             *(_action(node, folder) for node in nodes),
             *other_actions(config, arguments, folder),
@@ -100,6 +100,7 @@ def _action(node: NodeSpec, folder: Path) -> Node:
         package="bci_wheelchair",
         executable=f"{node.name}_node",
         namespace=node.namespace,
+        remappings=list(node.remappings.items()),
         parameters=[str(node.write_parameters(folder))],
         output="screen",
         **({"on_exit": Shutdown()} if node.ends_run else restart),

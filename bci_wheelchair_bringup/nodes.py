@@ -30,6 +30,7 @@ class NodeSpec:
     ends_run: bool = False
     """Whether the whole run is over when this node finishes."""
     namespace: str = "/"
+    remappings: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def module(self) -> str:
@@ -48,12 +49,9 @@ class NodeSpec:
 
     def ros_arguments(self, folder: Path) -> list[str]:
         """Return what follows `--ros-args`."""
-        return [
-            "--params-file",
-            str(self.write_parameters(folder)),
-            "-r",
-            f"__ns:={self.namespace}",
-        ]
+        rules = {"__ns": self.namespace, **self.remappings}
+        remappings = [word for old, new in rules.items() for word in ("-r", f"{old}:={new}")]
+        return ["--params-file", str(self.write_parameters(folder)), *remappings]
 
 
 class _RosDumper(yaml.SafeDumper):

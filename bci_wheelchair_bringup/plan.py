@@ -1,5 +1,6 @@
 """Which nodes run with which parameters. It needs no ROS; launch files and `drive` both use it."""
 
+import re
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from bci_wheelchair_acquisition.bags import check_new_bag
 from bci_wheelchair_bringup.config import EXTERNAL_BASE, Config
 from bci_wheelchair_bringup.nodes import NODE_PACKAGES, NodeSpec
 from bci_wheelchair_control.bases import BASES
+from bci_wheelchair_control.bases.sim import SimulatedBase
 from bci_wheelchair_control.geometry import load_geometry
 from bci_wheelchair_decoding.model import Model
 from bci_wheelchair_decoding.model_file import load_model
@@ -45,6 +47,16 @@ def is_real_base(config: Config) -> bool:
     return base == EXTERNAL_BASE or not BASES[base].simulated
 
 
+def refuse_false_eeg(config: Config) -> None:
+    """Refuse to move a real base on synthetic or replayed EEG, unless that is allowed."""
+    source, allowed = (
+        config["acquisition"].get("source"),
+        config["control"].get("allow_synthetic_eeg"),
+    )
+    if is_real_base(config) and source in ("replay", "synthetic") and not allowed:
+        raise InputError(f"a real base does not move on {source} EEG without --allow-synthetic-eeg")
+
+
 def plan(
     config: Config,
     *,
@@ -57,16 +69,9 @@ def plan(
     Beyond the four core nodes, a node runs if the config mentions it. `only` picks this computer's
     share. EEG starts once all its listeners are up, and those in `wait_for`.
     """
-    for name in only:
-        if name not in NODE_PACKAGES:
-            raise InputError(f"unknown node '{name}': {suggest(name, NODE_PACKAGES)}")
+    namespace = _absolute(namespace)
     wanted = {*CORE_NODES, *config.mentioned, *only}
-    local = [name for name in NODE_PACKAGES if name in (only or wanted)]
-    if "base" in local and "base" not in config["base"]:
-        raise InputError(f"choose a base with --base: {', '.join([*BASES, EXTERNAL_BASE])}")
-    if config["base"].get("base") == EXTERNAL_BASE and "base" in local:
-        local.remove("base")
-
+    local = _local_nodes(config, only or wanted)
     models = configured_models(config) if {"decoder", "operator"} & {*local} else {}
     if "acquisition" in local:
         _complete_acquisition(config, [*(name for name in local if name in _LISTENERS), *wait_for])
@@ -89,6 +94,25 @@ def plan(
     return [NodeSpec(name, dict(config[name]), name in enders, namespace) for name in local]
 
 
+def _absolute(namespace: str) -> str:
+    absolute = "/" + namespace.strip("/")
+    if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", absolute, re.ASCII):
+        raise InputError(
+            f"namespace '{namespace}' must be words of letters, digits and underscores"
+        )
+    return absolute
+
+
+def _local_nodes(config: Config, names: Collection[str]) -> list[str]:
+    for name in names:
+        if name not in NODE_PACKAGES:
+            raise InputError(f"unknown node '{name}': {suggest(name, NODE_PACKAGES)}")
+    if "base" in names and "base" not in config["base"]:
+        raise InputError(f"choose a base with --base: {', '.join([*BASES, EXTERNAL_BASE])}")
+    external = config["base"].get("base") == EXTERNAL_BASE
+    return [name for name in NODE_PACKAGES if name in names and not (external and name == "base")]
+
+
 def _complete_acquisition(config: Config, listeners: list[str]) -> None:
     if "source" not in config["acquisition"]:
         raise InputError("choose where the EEG comes from, with --source, --replay or --config")
@@ -107,7 +131,9 @@ def _complete_geometry(config: Config) -> None:
         if is_real_base(config):
             raise InputError("a real base needs its measured geometry: give --geometry FILE")
         config.set("geometry", SIMULATED_GEOMETRY)
-    load_geometry(config["control"]["geometry"])
+    geometry = load_geometry(config["control"]["geometry"])
+    if config["base"].get("base") == "sim":
+        SimulatedBase(config.settings("base", "sim"), geometry)  # refuses a course that is faulty
 
 
 def _complete_control(config: Config, models: dict[str, Model], *, has_operator: bool) -> None:
@@ -121,10 +147,8 @@ def _complete_control(config: Config, models: dict[str, Model], *, has_operator:
             config.default("control", {f"operator.{model.paradigm}_can_stop": validated})
 
     # The control node enforces both of these itself; here the user hears of it sooner.
+    refuse_false_eeg(config)
     settings = config.settings("control")
-    source = config["acquisition"].get("source")
-    if real_base and source in ("replay", "synthetic") and not settings.allow_synthetic_eeg:
-        raise InputError(f"a real base does not move on {source} EEG without --allow-synthetic-eeg")
     for path, model in models.items():
         failed = model.paradigm not in SCORERS and not model.validation.passed
         if real_base and failed and not settings.allow_unvalidated_model:

@@ -59,6 +59,7 @@ class Controller:
         self._commanded_s = -math.inf
         # A command counts only if all of its EEG is newer than these.
         self._held_s = self._blocked_ahead_s = -math.inf
+        self._turned_s = dict.fromkeys(_SIDES, -math.inf)
 
     @property
     def stop_distance_m(self) -> float:
@@ -69,7 +70,7 @@ class Controller:
         """Forbid all motion for a cause found elsewhere, or with None withdraw that cause."""
         if reason:
             self._faults[key] = reason
-            self.force_stop(reason, now_s)
+            self._enforce(now_s)
         elif self._faults.pop(key, None):
             self._held_s = now_s
 
@@ -130,7 +131,7 @@ class Controller:
         if cause:
             # Only a cause that cut a motion short is still worth showing once it is gone.
             moving = not self._motion.is_still or any(self._velocity)
-            self.force_stop(cause if moving else self._last_stop, now_s)
+            self.force_stop(reasons.passed(cause) if moving else self._last_stop, now_s)
         return cause
 
     def _halt(self, reason: Reason, now_s: float) -> None:
@@ -146,7 +147,10 @@ class Controller:
         if command is Command.FASTER:
             motion.speed_up()
         elif command in _SIDES:
-            self._turn(_SIDES[command])
+            # Windows overlap, so one look can give the same command twice. That is one turn.
+            if eeg_from_s >= self._turned_s[command]:
+                self._turned_s[command] = now_s
+                self._turn(_SIDES[command])
         elif motion.speed_m_s or eeg_from_s >= self._blocked_ahead_s:
             motion.cruise()
             self._assistant.take_turn(0)

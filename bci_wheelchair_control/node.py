@@ -11,7 +11,7 @@ import numpy as np
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Joy, LaserScan, Range
-from std_msgs.msg import Bool, Float32, String
+from std_msgs.msg import Bool, Empty, Float32, String
 from std_srvs.srv import Trigger
 from transforms3d.euler import quat2euler
 
@@ -50,13 +50,11 @@ class ControlNode(ChairNode):
 
         self._cmd_vel_type = TwistStamped if settings.cmd_vel_stamped else Twist
         self._cmd_vel = self.create_publisher(self._cmd_vel_type, topics.CMD_VEL, qos.LATEST)
+        self._message = TwistStamped(header=messages.header(0.0, "base_link"))
         self._alarm = self.create_publisher(Bool, topics.ALARM, qos.STATE)
         self._alarm.publish(Bool(data=False))
         intents = self.create_subscription(Joy, topics.INTENT, self._on_intent, qos.STREAM)
-        self._sole_topics = {
-            topics.INTENT: intents.topic_name,
-            topics.CMD_VEL: self._cmd_vel.topic_name,
-        }
+        self._intent_topic, self._cmd_vel_topic = intents.topic_name, self._cmd_vel.topic_name
         self._listen(Odometry, topics.ODOM, self._on_odometry)
         for name in geometry.sonars:
             self._listen(Range, topics.sonar(name), functools.partial(self._on_range, name))
@@ -67,6 +65,9 @@ class ControlNode(ChairNode):
         self._listen(Float32, topics.QOO, lambda m: operator.on_qoo(m.data, time.monotonic()))
         self._listen(
             Float32, topics.FATIGUE, lambda m: operator.on_fatigue(m.data, time.monotonic())
+        )
+        self._listen(
+            Empty, topics.OPERATOR_ALIVE, lambda _: operator.on_heartbeat(time.monotonic())
         )
         self.create_subscription(String, topics.BASE_FAULT, self._on_base_fault, qos.STATE)
         self.create_service(Trigger, topics.EMERGENCY_STOP, self._on_emergency_stop)
@@ -135,8 +136,8 @@ class ControlNode(ChairNode):
         self._step()
 
     def _on_emergency_stop(self, _request: Any, response: Any) -> Any:
-        self._controller.force_stop(reasons.EMERGENCY_STOP, time.monotonic())
-        self._step(only_to_stop=True)  # before the latch touches the disk
+        self._controller.set_fault(topics.EMERGENCY_STOP, reasons.EMERGENCY_STOP, time.monotonic())
+        self._step()  # before the latch touches the disk
         self._latch.engage()
         return self._answer(response, "Stopped until reset")
 
@@ -160,16 +161,18 @@ class ControlNode(ChairNode):
 
     def _check_graph(self) -> None:
         now_s = time.monotonic()
-        for topic, full_name in self._sole_topics.items():
-            rival = reasons.rival(topic) if self.count_publishers(full_name) > 1 else None
-            self._controller.set_fault(topic, rival, now_s)
+        self._controller.intents.publishers.update(self.count_publishers(self._intent_topic))
+        rival = self.count_publishers(self._cmd_vel_topic) > 1
+        self._controller.set_fault(
+            topics.CMD_VEL, reasons.rival(topics.CMD_VEL) if rival else None, now_s
+        )
         offset_s = self.now_s() - time.monotonic()
         if abs(offset_s - self._clock_offset_s) > MAX_CLOCK_JUMP_S and not self._on_sim_time:
             self._controller.force_stop(reasons.CLOCK_JUMP, now_s)
         self._clock_offset_s = offset_s
 
     def _check_cmd_vel_type(self) -> None:
-        topic = self._cmd_vel.topic_name
+        topic = self._cmd_vel_topic
         peers = self.get_subscriptions_info_by_topic(topic) + self.get_publishers_info_by_topic(
             topic
         )
@@ -184,7 +187,8 @@ class ControlNode(ChairNode):
             self._publish(output)
 
     def _publish(self, output: Output) -> None:
-        stamped = TwistStamped(header=messages.header(self.now_s(), "base_link"))
+        stamped = self._message  # refilled, since building one costs more than sending it
+        stamped.header.stamp = messages.to_stamp(self.now_s())
         stamped.twist.linear.x, stamped.twist.angular.z = map(float, output.velocity)
         self._cmd_vel.publish(stamped if self._settings.cmd_vel_stamped else stamped.twist)
         before, self._output = self._output, output

@@ -30,6 +30,11 @@ EMERGENCY_STOP = Reason(
 SHUT_DOWN = Reason("shut_down", "The software has been shut down", "Start it again to drive.")
 HELD_UP = Reason("held_up", "The computer was too busy to watch the chair", "Close other programs.")
 CLOCK_JUMP = Reason("clock_jump", "The computer's clock jumped", _AGAIN)
+OUT_OF_ORDER = Reason(
+    "out_of_order",
+    "Commands arrive out of order, as from two decoders",
+    "Close any second decoder.",
+)
 ODOMETRY_JUMP = Reason("odometry_jump", "The chair's measured position jumped", "Check the base.")
 NOT_LIVE = Reason(
     "not_live",
@@ -45,6 +50,12 @@ LOW_QOO = Reason("low_qoo", "The rider's concentration is low", "Rest for a mome
 TIRING = Reason("tiring", "The rider seems to be tiring", "Plan a rest soon.")
 TIRED = Reason("tired", "The rider seems tired, so speed is limited", "Take a rest.")
 TOO_TIRED = Reason("too_tired", "The rider is too tired to drive", "Rest, or let a carer drive.")
+
+
+def passed(cause: Reason) -> Reason:
+    """Return what is shown once a cause that stopped the chair is gone."""
+    text = cause.text[:1].lower() + cause.text[1:]
+    return Reason(cause.code, f"Ready again, after a stop because: {text}", _AGAIN)
 
 
 def silent(part: str, remedy: str) -> Reason:
@@ -78,7 +89,7 @@ def bad_signal(fault: str) -> Reason:
 
 def base_fault(fault: str) -> Reason:
     """Return the reason for a base that cannot be driven."""
-    return Reason("base_fault", fault[:1].upper() + fault[1:], "Check the base and its cable.")
+    return Reason("base_fault", fault[:1].upper() + fault[1:], "Put this right at the base.")
 
 
 def rival(topic: str) -> Reason:

@@ -1,4 +1,4 @@
-# The open course at the scale of an e-puck.
+# A small course like `open`, for an e-puck.
 version: 1
 wall_thickness_m: 0.01
 walls:

@@ -39,13 +39,13 @@ def run(args: argparse.Namespace) -> int:
 
     check_picture(args.picture)
     config = graph_options.build_config(args)
-    output.note("The rider and their EEG are synthetic: this shows the plumbing, not accuracy.")
     with tempfile.TemporaryDirectory(prefix="bci_wheelchair_demo_") as folder:
         with output.progress_bar("Training") as progress:
             set_up_demo(
                 config, Path(folder), paradigm=args.paradigm, tiring=args.tiring, progress=progress
             )
         nodes = plan(config, namespace=args.namespace, wait_for=["monitor"])
+        output.note("The rider's EEG is synthetic: this shows the plumbing, not accuracy.")
         with live_view() as view:
             result = run_graph(nodes, view.show)
 

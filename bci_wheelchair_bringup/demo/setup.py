@@ -11,7 +11,7 @@ from bci_wheelchair_acquisition.synthetic.settings import SyntheticSettings
 from bci_wheelchair_bringup.config import Config
 from bci_wheelchair_bringup.demo import PARADIGMS
 from bci_wheelchair_bringup.offline import train_model
-from bci_wheelchair_bringup.plan import add_models, is_real_base
+from bci_wheelchair_bringup.plan import add_models, is_real_base, refuse_false_eeg
 from bci_wheelchair_control.geometry import load_geometry
 from bci_wheelchair_decoding.method import TrainingRequest
 from bci_wheelchair_decoding.model_file import save_model
@@ -47,6 +47,7 @@ def set_up_demo(
     else:
         config.default("decoder", {"decoders": ["blink"]})
     _set_up_course(config, paradigm)
+    refuse_false_eeg(config)
 
     rider = config.settings("acquisition", "synthetic")
     frequencies_hz = {

@@ -1,9 +1,11 @@
 """Whether the decoder can be believed."""
 
 from bci_wheelchair_control import reasons
+from bci_wheelchair_control.publishers import PublisherCount
 from bci_wheelchair_control.reasons import Reason
 from bci_wheelchair_control.safety.watchdog import Watchdog
 from bci_wheelchair_control.settings import ControlSettings
+from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.commands import Intent
 from bci_wheelchair_interfaces.eeg import Origin
 
@@ -20,13 +22,19 @@ class IntentGate:
         self._settings = settings
         self._watchdog = Watchdog("the headset or its decoder", "Check the headset and its link.")
         self._last_time_s = 0.0
+        self.publishers = PublisherCount()
 
     def admit(self, intent: Intent, now_s: float, age_s: float) -> bool:
         """Note an intent, and return whether its command may be considered."""
         timeout_s = min(intent.period_s, MAX_PERIOD_S) + GRACE_S
-        repeated = 0 < intent.time_s == self._last_time_s
-        self._last_time_s = intent.time_s
-        if repeated or not self._watchdog.feed(now_s, age_s=age_s, timeout_s=timeout_s):
+        self.publishers.heard()
+        last_time_s, self._last_time_s = self._last_time_s, intent.time_s
+        if 0 < intent.time_s == last_time_s or not self._watchdog.feed(
+            now_s, age_s=age_s, timeout_s=timeout_s
+        ):
+            return False
+        if intent.time_s < last_time_s:  # a stream that restarted, or two that take turns
+            self._watchdog.complain(reasons.OUT_OF_ORDER, now_s + timeout_s)
             return False
         objection = self._objection(intent)
         if objection:
@@ -39,6 +47,10 @@ class IntentGate:
 
     def cause(self, now_s: float) -> Reason | None:
         """Return why the decoder cannot be relied on, if it cannot."""
+        if self.publishers.has_rival:
+            return reasons.rival(topics.INTENT)
+        if self._watchdog.is_silent(now_s):
+            self.publishers.fell_silent()
         return self._watchdog.cause(now_s)
 
     def _objection(self, intent: Intent) -> Reason | None:

@@ -7,6 +7,7 @@ from bci_wheelchair_control.settings import OperatorLimits
 
 SCORE_TIMEOUT_S = 2.5
 """Scores come once a second, so this lets one go missing."""
+HEARTBEAT_TIMEOUT_S = 0.35
 
 
 class OperatorGate:
@@ -15,8 +16,9 @@ class OperatorGate:
     def __init__(self, limits: OperatorLimits) -> None:
         self._limits = limits
         remedy = "Check the headset, and that the operator node is running."
-        self._qoo = Watchdog("the monitor of the rider's state", remedy)
-        self._fatigue = Watchdog("the monitor of the rider's state", remedy)
+        self._qoo, self._fatigue, self._heartbeat = (
+            Watchdog("the monitor of the rider's state", remedy) for _ in range(3)
+        )
         self._low_qoo = self._tiring = self._tired = self._too_tired = False
 
     def on_qoo(self, qoo: float, now_s: float) -> None:
@@ -32,15 +34,21 @@ class OperatorGate:
             self._tired = fatigue >= limits.fatigue_slow - self._tired * limits.hysteresis
             self._too_tired = fatigue >= limits.fatigue_stop - self._too_tired * limits.hysteresis
 
+    def on_heartbeat(self, now_s: float) -> None:
+        """Note that the operator node lives. It says so often, so its death shows early."""
+        self._heartbeat.feed(now_s, age_s=0.0, timeout_s=HEARTBEAT_TIMEOUT_S)
+
     def cause(self, now_s: float) -> Reason | None:
         """Return why the rider may not drive, if they may not."""
         if self._too_tired and self._limits.fatigue_can_stop:
             return reasons.TOO_TIRED
         if self._low_qoo and self._limits.qoo_can_stop:
             return reasons.LOW_QOO
-        if self._limits.required:
-            return self._qoo.cause(now_s) or self._fatigue.cause(now_s)
-        return None
+        if not self._limits.required:
+            return None
+        if self._heartbeat.is_silent(now_s):
+            return self._heartbeat.cause(now_s)
+        return self._qoo.cause(now_s) or self._fatigue.cause(now_s)
 
     @property
     def warning(self) -> Reason | None:

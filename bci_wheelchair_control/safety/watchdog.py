@@ -37,6 +37,10 @@ class Watchdog:
         """Distrust the input for a while, because a message made no sense."""
         self.complain(reasons.nonsense(self.part, self.remedy), until_s)
 
+    def is_silent(self, now_s: float) -> bool:
+        """Whether the input was heard once, and has timed out since."""
+        return -math.inf < self._good_until_s < now_s
+
     def cause(self, now_s: float) -> Reason | None:
         """Return why the input cannot be relied on, if it cannot."""
         if now_s <= self._complaint_until_s:

@@ -6,7 +6,7 @@ from bci_wheelchair_control import reasons
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_interfaces.commands import Intent
 from bci_wheelchair_interfaces.eeg import Origin
-from support.chair import SPAN_S, Bench, Ride, write_course
+from support.chair import SPAN_S, Bench, Drive, write_course
 
 
 def test_a_new_chair_stands_still_and_says_that_it_waits():
@@ -49,10 +49,10 @@ def test_no_speed_is_asked_for_that_the_wheels_cannot_reach():
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(("command", "expected_deg"), [("left", 90), ("right", -90)])
 def test_a_90_degree_turn_ends_within_3_degrees(command, expected_deg, seed):
-    ride = Ride("open", geometry="wheelchair", seed=seed, motion={"turn_deg": 90}).say(command)
-    ride.run_until_stopped()
-    assert math.degrees(ride.pose.yaw_rad) == pytest.approx(expected_deg, abs=3)
-    assert ride.truth.distance_m < 0.05
+    drive = Drive("open", geometry="wheelchair", seed=seed, motion={"turn_deg": 90}).say(command)
+    drive.run_until_stopped()
+    assert math.degrees(drive.pose.yaw_rad) == pytest.approx(expected_deg, abs=3)
+    assert drive.truth.distance_m < 0.05
 
 
 def test_a_cruising_chair_cruises_on_after_a_turn():
@@ -61,6 +61,14 @@ def test_a_cruising_chair_cruises_on_after_a_turn():
     bench.run(5)
     assert math.degrees(bench.pose.yaw_rad) == pytest.approx(45, abs=2)
     assert bench.output.velocity == pytest.approx((0.4, 0))
+
+
+def test_a_turn_repeated_on_the_same_eeg_is_one_turn_and_on_new_eeg_is_two():
+    bench = Bench()
+    for pause_s in (1.0, 1.5, 4.0):
+        bench.say("left")
+        bench.run(pause_s)
+    assert math.degrees(bench.pose.yaw_rad) == pytest.approx(90, abs=2)
 
 
 FAULTS = {
@@ -216,14 +224,14 @@ def test_a_fast_chair_keeps_more_than_half_a_metre():
 def test_the_obstacle_stop_lets_a_chair_through_a_doorway(geometry, tmp_path):
     walls = [[[3, 0], [3, 4.55]], [[3, 5.45], [3, 10]]]
     course = write_course(tmp_path, start=(1, 5.03, 0), walls=walls)
-    ride = Ride(course, geometry=geometry, assist=False, slip=0.0).say("forward")
-    assert ride.run(15, lambda: ride.pose.x_m > 4.5)
-    assert ride.truth.collisions == 0
+    drive = Drive(course, geometry=geometry, assist=False, slip=0.0).say("forward")
+    assert drive.run(15, lambda: drive.pose.x_m > 4.5)
+    assert drive.truth.collisions == 0
 
 
 def test_a_chair_boxed_into_a_corner_shunts_its_way_round(tmp_path):
     course = write_course(tmp_path, start=(18.9, 0.5, 0))
-    ride = Ride(course, assist=False, motion={"turn_deg": 90}).say("left")
-    ride.run_until_stopped()
-    assert math.degrees(ride.pose.yaw_rad) == pytest.approx(90, abs=5)
-    assert ride.truth.collisions == 0
+    drive = Drive(course, assist=False, motion={"turn_deg": 90}).say("left")
+    drive.run_until_stopped()
+    assert math.degrees(drive.pose.yaw_rad) == pytest.approx(90, abs=5)
+    assert drive.truth.collisions == 0

@@ -76,7 +76,7 @@ class Bench:
         return self.output
 
 
-class Ride(SimulatedChair):
+class Drive(SimulatedChair):
     """A simulated chair whose decoder says exactly what a test tells it to."""
 
     def __init__(self, course, *, geometry="wheelchair_lidar", seed=0, slip=0.01, **control):

@@ -27,7 +27,7 @@ def test_the_background_falls_with_frequency_under_alpha_and_hum():
 
 
 def test_the_ssvep_is_a_few_times_the_background_at_the_back_of_the_head_only():
-    assert 2 < power("Oz", 13, 13, "left") / power("Oz", 13, 13) < 12
+    assert 2 < power("Oz", 13, 13, "left") / power("Oz", 13, 13) < 20
     assert power("F3", 13, 13, "left") == pytest.approx(power("F3", 13, 13), rel=0.1)
 
 

@@ -1,0 +1,88 @@
+"""A long drive of the five nodes on synthetic EEG: memory, lost samples and false stops."""
+
+import argparse
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+import psutil
+from sensor_msgs.msg import Joy, PointCloud2
+
+from bci_wheelchair_bringup.plan import plan
+from bci_wheelchair_bringup.starter import Graph
+from bci_wheelchair_interfaces import eeg_table, intent_fields, topics
+from bci_wheelchair_interfaces.ros import qos
+from benchmarks import report
+from benchmarks.graph_speed import five_nodes, keep_driving
+from support.domains import private_domain
+from support.probe import Probe
+
+SETTLING_S = 120
+
+
+class Tally:
+    """Counts what arrives, and what should have."""
+
+    def __init__(self, probe: Probe) -> None:
+        self.samples = self.lost_samples = self.lost_steps = 0
+        self.stops: Counter[str] = Counter()
+        self._probe = probe
+        self._next_index: int | None = None
+        self._time_s: float | None = None
+        self._forced_stops = "0"
+        probe.create_subscription(PointCloud2, topics.EEG, self._on_eeg, qos.STREAM)
+        probe.create_subscription(Joy, topics.INTENT, self._on_intent, qos.STREAM)
+        probe.between_callbacks = self._note_stops
+
+    def _on_eeg(self, message: PointCloud2) -> None:
+        chunk = eeg_table.unpack(message)
+        self.lost_samples += chunk.first_index - (self._next_index or chunk.first_index)
+        self.samples, self._next_index = self.samples + len(chunk), chunk.end_index
+
+    def _on_intent(self, message: Joy) -> None:
+        intent = intent_fields.unpack(message)
+        if self._time_s:
+            self.lost_steps += round((intent.time_s - self._time_s) / intent.period_s) - 1
+        self._time_s = intent.time_s
+
+    def _note_stops(self) -> None:
+        control = self._probe.status.get("control")
+        if control and control.values["forced_stops"] != self._forced_stops:
+            self._forced_stops = control.values["forced_stops"]
+            self.stops[control.message] += 1
+
+
+def main() -> None:
+    """Print the table, and exit with an error if anything was lost or the chair was stopped."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--minutes", type=float, default=30)
+    minutes = parser.parse_args().minutes
+    report.print_hardware()
+    with (
+        private_domain(),
+        tempfile.TemporaryDirectory() as folder,
+        Probe() as probe,
+        Graph(plan(five_nodes(Path(folder)))) as graph,
+    ):
+        tally = Tally(probe)
+        keep_driving(probe)
+        memory_mb = []
+        for span_s in (SETTLING_S, 60 * minutes - SETTLING_S):
+            probe.watch(span_s)
+            memory_mb.append(
+                [psutil.Process(p.pid).memory_info().rss / 1e6 for p in graph.processes.values()]
+            )
+        rows = [
+            [name, f"{early:.1f}", f"{late:.1f}"]
+            for name, early, late in zip(graph.processes, *memory_mb, strict=True)
+        ]
+    report.print_table(["Node", "MB after 2 minutes", f"MB after {minutes:g}"], rows)
+    print(f"{probe.status['base'].values['distance_m']} m driven, on {tally.samples} samples.")
+    print(f"Lost: {tally.lost_samples} samples and {tally.lost_steps} decoder steps.")
+    print(f"Forced stops: {dict(tally.stops) or 0}.")
+    sys.exit(bool(tally.lost_samples or tally.lost_steps or tally.stops))
+
+
+if __name__ == "__main__":
+    main()

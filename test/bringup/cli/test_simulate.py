@@ -1,0 +1,89 @@
+import pytest
+
+LABELS = ["--labels", "13Hz=left,17Hz=right,21Hz=forward,rest=rest"]
+
+
+@pytest.fixture(scope="module")
+def person(shared_data, tmp_path_factory):
+    from bci_wheelchair_bringup.cli.main import main
+
+    seen, unseen = (shared_data / f"ssvep/subject06_session{day}.edf" for day in (1, 2))
+    model = tmp_path_factory.mktemp("simulate") / "m.model"
+    assert (
+        main(
+            [
+                "train",
+                "ssvep",
+                str(seen),
+                *LABELS,
+                "--frequencies",
+                "left=13,right=17,forward=21",
+                "-o",
+                str(model),
+            ]
+        )
+        == 0
+    )
+    return seen, unseen, model
+
+
+def test_real_eeg_threads_the_doorway_and_a_seed_gives_the_same_run_again(person, cli, tmp_path):
+    _, unseen, model = person
+    arguments = [
+        "simulate",
+        unseen,
+        "--model",
+        model,
+        *LABELS,
+        "--course",
+        "doorway",
+        "--json",
+        "--picture",
+        tmp_path / "paths.png",
+    ]
+    result = cli(*arguments, "--runs", 2, "--seed", 4).json()
+    assert (result["reached_fraction"], result["collisions"]) == (1, 0)
+    assert result["joystick_seconds"] < result["median_seconds"]
+    assert result["median_commands"] >= 1
+    assert (tmp_path / "paths.png").stat().st_size
+    assert cli(*arguments, "--runs", 1, "--seed", 5).json()["runs"] == result["runs"][1:]
+
+
+def test_a_rider_whose_eeg_never_says_forward_goes_nowhere(person, cli, tmp_path):
+    _, unseen, model = person
+    swapped = ["--labels", "13Hz=forward,rest=rest"]
+    result = cli(
+        "simulate",
+        unseen,
+        "--model",
+        model,
+        *swapped,
+        "--runs",
+        1,
+        "--time-limit",
+        20,
+        "--json",
+        "--picture",
+        tmp_path / "p.png",
+    ).json()
+    assert (result["reached_fraction"], result["median_seconds"]) == (0, 20)
+    assert result["median_path_m"] < 0.5
+
+
+def test_a_recording_that_the_model_was_trained_on_is_refused(person, cli):
+    seen, _, model = person
+    assert "trained on" in cli("simulate", seen, "--model", model, *LABELS).refusal()
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--runs", "0"], "--runs"),
+        (["--course", "moon"], "moon"),
+        (["--picture", "notes.txt"], ".png"),
+        (["--labels", "13Hz=left"], "rest"),
+    ],
+)
+def test_bad_input_is_refused(flags, words, person, cli):
+    _, unseen, model = person
+    assert words in cli("simulate", unseen, "--model", model, *LABELS, *flags).refusal()

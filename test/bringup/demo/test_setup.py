@@ -1,0 +1,45 @@
+"""Each demo from training to goal, on simulated time. The graph's own test runs one for real."""
+
+import pytest
+
+from bci_wheelchair_acquisition.quality import QualityMonitor
+from bci_wheelchair_acquisition.sources.synthetic import SyntheticSource
+from bci_wheelchair_bringup.config import Config
+from bci_wheelchair_bringup.demo import PARADIGMS
+from bci_wheelchair_bringup.demo.performer import Performer
+from bci_wheelchair_bringup.demo.setup import set_up_demo
+from bci_wheelchair_bringup.plan import configured_models, plan
+from bci_wheelchair_bringup.simulation.chair import SimulatedChair
+from bci_wheelchair_decoding.pipeline import Pipeline
+from bci_wheelchair_interfaces.recording import Event
+
+
+def rehearse(config):
+    """Return the performer, the chair and the commands, at the end of the drive."""
+    plan(config)
+    source = SyntheticSource(config.settings("acquisition", "synthetic"))
+    pipeline = Pipeline(
+        list(configured_models(config).values()), config.settings("decoder").decoders
+    )
+    chair = SimulatedChair(config.settings("control"), config.settings("base", "sim"))
+    performer, quality, commands = Performer(config.settings("rider")), QualityMonitor(), []
+    while not performer.outcome:
+        chair.tick()
+        chair.tick()
+        for chunk in source.read(chair.now_s).chunks:
+            for intent in pipeline.push(quality.check(chunk)):
+                commands += [(round(chair.now_s, 1), str(intent.command))] if intent.command else []
+                chair.hear(intent)
+        if cue := performer.act(chair.pose, chair.output.status().values, chair.now_s):
+            source.on_cue(Event(chair.now_s, 0, cue))
+    return performer, chair, commands
+
+
+@pytest.mark.parametrize("paradigm", PARADIGMS)
+def test_the_synthetic_rider_starts_steers_and_stops_at_the_goal(paradigm, tmp_path):
+    config = Config()
+    set_up_demo(config, tmp_path, paradigm=paradigm)
+    performer, chair, commands = rehearse(config)
+    assert (performer.outcome, chair.base.simulator.collisions) == ("arrived", 0), commands
+    used = {"forward", "stop"} | ({"faster"} if paradigm == "attention" else {"left", "right"})
+    assert used <= {command for _, command in commands}

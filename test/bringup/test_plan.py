@@ -1,0 +1,79 @@
+import dataclasses
+
+import pytest
+
+from bci_wheelchair_bringup.config import Config
+from bci_wheelchair_bringup.plan import add_models, plan
+from bci_wheelchair_decoding.model import Validation
+from bci_wheelchair_decoding.model_file import save_model
+from bci_wheelchair_decoding.registry import find_method
+from bci_wheelchair_interfaces.errors import InputError
+
+REAL = {"base.base": "external", "geometry": "wheelchair", "source": "lsl", "lsl.name": "x"}
+
+
+def planned(values=(), models=(), **options):
+    config = Config(["sim"])
+    for name, value in {"source": "synthetic", "decoders": ["blink"], **dict(values)}.items():
+        if value is not None:
+            config.set(name, value)
+    add_models(config, models)
+    return {node.name: node for node in plan(config, **options)}
+
+
+def test_four_nodes_run_and_the_eeg_waits_for_its_listeners():
+    nodes = planned()
+    assert list(nodes) == ["acquisition", "decoder", "control", "base"]
+    assert nodes["acquisition"].parameters["wait_for"] == ("decoder", "control", "base")
+    assert nodes["control"].parameters["real_base"] is False
+
+
+def test_an_external_base_has_no_node_and_counts_as_real_whatever_the_config_says():
+    nodes = planned(REAL | {"real_base": False})
+    assert "base" not in nodes
+    assert nodes["control"].parameters["real_base"] is True
+
+
+def test_a_real_base_has_no_default_geometry():
+    with pytest.raises(InputError, match="measured geometry"):
+        planned(REAL | {"geometry": None})
+
+
+def test_a_real_base_needs_a_flag_for_synthetic_eeg():
+    with pytest.raises(InputError, match="--allow-synthetic-eeg"):
+        planned(REAL | {"source": "synthetic"})
+    assert planned(REAL | {"source": "synthetic", "allow_synthetic_eeg": True})
+
+
+def test_a_real_base_needs_a_flag_for_a_model_that_failed(tmp_path):
+    model = find_method("blink").untrained_model(["Fp1"], 250.0)
+    save_model(
+        dataclasses.replace(model, validation=Validation(False, "at chance")), tmp_path / "m"
+    )
+    with pytest.raises(InputError, match="--allow-unvalidated-model"):
+        planned(REAL, [tmp_path / "m"])
+    assert planned(REAL | {"allow_unvalidated_model": True}, [tmp_path / "m"])
+
+
+def test_a_heuristic_fatigue_model_starts_the_operator_node_but_cannot_lock_the_rider_out(tmp_path):
+    from bci_wheelchair_bringup.offline import train_model
+    from bci_wheelchair_decoding.method import TrainingRequest
+    from support.riders import steady
+
+    save_model(train_model("fatigue", [steady(0, 70, 0)], TrainingRequest()), tmp_path / "m")
+    nodes = planned(models=[tmp_path / "m"])
+    assert nodes["operator"].parameters["fatigue_model"] == str(tmp_path / "m")
+    assert nodes["control"].parameters["operator.required"] is True
+    assert nodes["control"].parameters["operator.fatigue_can_stop"] is False
+
+
+def test_control_and_base_must_agree_on_the_geometry():
+    with pytest.raises(InputError, match="differ on geometry"):
+        planned({"control.geometry": "epuck", "base.geometry": "wheelchair"})
+
+
+def test_a_computer_that_runs_only_the_wheels_needs_no_headset_or_model():
+    assert list(planned({"source": None, "decoders": None}, only=["control", "base"])) == [
+        "control",
+        "base",
+    ]
