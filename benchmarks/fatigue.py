@@ -23,6 +23,7 @@ from benchmarks.report import data_folder, print_hardware, print_table
 from support.dreams import STAGES, dreams, live_scores, stage_aucs, staged_scores
 
 WARNING, STOP = 0.5, 0.8
+BRIEF_TRAINING = {"epochs": 10, "batch_size": 64}
 
 WEAKNESS = """\
 Neither set can validate a fatigue detector. FAT-WAKE has four people and one channel, and
@@ -93,10 +94,13 @@ def _read(path: Path) -> Recording:
 
 
 def _validate(
-    name: str, people: Sequence[Sequence[Recording]], labels: Mapping[str, str], batch_size: int
+    name: str,
+    people: Sequence[Sequence[Recording]],
+    labels: Mapping[str, str],
+    training: Mapping[str, int],
 ) -> Validation:
     """Train as `train` does. Given several people, each is a sitting, and is held out whole."""
-    settings = {"batch_size": batch_size} if isinstance(METHODS[name], Network) else {}
+    settings = training if isinstance(METHODS[name], Network) else {}
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder, "people.csv")
         with table.open("w", newline="") as file:
@@ -107,10 +111,13 @@ def _validate(
 
 
 def _method_row(
-    name: str, people: Sequence[Sequence[Recording]], labels: Mapping[str, str], batch_size: int
+    name: str,
+    people: Sequence[Sequence[Recording]],
+    labels: Mapping[str, str],
+    training: Mapping[str, int],
 ) -> list[object]:
-    within = [_validate(name, [person], labels, batch_size) for person in people]
-    across = _validate(name, people, labels, batch_size)
+    within = [_validate(name, [person], labels, training) for person in people]
+    across = _validate(name, people, labels, training)
     keys = "one_second_accuracy", "accuracy"
     means = [np.mean([own.scores[key] for own in within]) for key in keys]
     figures = [f"{value:.2f}" for value in (*means, *(across.scores[key] for key in keys))]
@@ -122,11 +129,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--methods", nargs="*", choices=list(METHODS), default=list(METHODS))
     parser.add_argument(
-        "--batch-size", type=int, default=64, help="of the networks; the published 5 takes longer"
+        "--as-published",
+        action="store_true",
+        help="train the networks for their full epochs in batches of 5, which is far slower",
     )
     args = parser.parse_args()
+    training = {} if args.as_published else BRIEF_TRAINING
     print_hardware()
     print(WEAKNESS)
+    print(f"The networks are trained with {training or 'the published settings'}.\n")
     excerpts = dreams(data_folder("fatigue") / "dreams")
     if "baseline" in args.methods:
         _report_ranking(excerpts)
@@ -153,7 +164,7 @@ def main() -> None:
                 "30 s",
                 "people validated",
             ],
-            (_method_row(name, people, labels, args.batch_size) for name in args.methods),
+            (_method_row(name, people, labels, training) for name in args.methods),
         )
 
 

@@ -1,12 +1,11 @@
 """The operator node: `eeg` in, `qoo` and `fatigue` out."""
 
-import os
 import sys
 import time
 from pathlib import Path
 
 from sensor_msgs.msg import PointCloud2
-from std_msgs.msg import Float32
+from std_msgs.msg import Empty, Float32
 
 from bci_wheelchair_decoding.model_file import load_model
 from bci_wheelchair_decoding.operator.live import LiveScoring
@@ -18,7 +17,8 @@ from bci_wheelchair_interfaces.ros import qos
 from bci_wheelchair_interfaces.ros.node import ChairNode, run_node
 from bci_wheelchair_interfaces.status import Status
 
-_NICENESS = 5  # the same message wakes the decoder, which must get the core first
+ALIVE_PERIOD_S = 0.1
+"""Scores are too rare for the control node to learn of this node's death in time."""
 
 
 class OperatorNode(ChairNode):
@@ -34,9 +34,10 @@ class OperatorNode(ChairNode):
         self._live = LiveScoring(OperatorMonitor(fatigue_model, qoo_model, settings))
         self._qoo = self.create_publisher(Float32, topics.QOO, qos.LATEST)
         self._fatigue = self.create_publisher(Float32, topics.FATIGUE, qos.LATEST)
+        alive = self.create_publisher(Empty, topics.OPERATOR_ALIVE, qos.LATEST)
+        self.every(ALIVE_PERIOD_S, lambda: alive.publish(Empty()))
         # Last, since a replay starts as soon as it has a listener.
         self.create_subscription(PointCloud2, topics.EEG, self._on_eeg, qos.STREAM)
-        os.nice(_NICENESS)
 
     def status(self) -> Status:
         return self._live.status(time.monotonic())

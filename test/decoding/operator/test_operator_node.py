@@ -13,12 +13,12 @@ pytestmark = pytest.mark.graph
 pytest.importorskip("rclpy", reason="needs ROS 2: pip install '.[ros]'")
 
 from sensor_msgs.msg import Joy  # noqa: E402
-from std_msgs.msg import Float32  # noqa: E402
+from std_msgs.msg import Empty, Float32  # noqa: E402
 
 
 def test_the_node_scores_without_a_model_never_holds_up_the_decoder_and_ends_with_the_eeg(probe):
     qoo, fatigue = (probe.collect(Float32, topic) for topic in (topics.QOO, topics.FATIGUE))
-    intents = probe.collect(Joy, topics.INTENT)
+    intents, beats = probe.collect(Joy, topics.INTENT), probe.collect(Empty, topics.OPERATOR_ALIVE)
     nodes = [
         NodeSpec("acquisition", {"source": "synthetic"}),
         NodeSpec("decoder", {"decoders": ["blink"]}),
@@ -42,6 +42,8 @@ def test_the_node_scores_without_a_model_never_holds_up_the_decoder_and_ends_wit
         before = len(qoo), len(fatigue)
         probe.watch(1.5)
         assert (len(qoo), len(fatigue)) == before
+        beats.clear()
+        probe.wait_for(lambda: len(beats) >= 3, "the sign of life to go on")
 
 
 def test_a_tiring_rider_gets_a_longer_window_then_a_slower_chair_then_a_stop(probe, tmp_path):
