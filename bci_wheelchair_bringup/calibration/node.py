@@ -9,9 +9,11 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.qos import QoSProfile
 from sensor_msgs.msg import Joy, PointCloud2
 from std_msgs.msg import Float32MultiArray, String
 
+from bci_wheelchair_acquisition.bags.message_types import typestore
 from bci_wheelchair_bringup.calibration.graphs import LIGHTS, Graphs
 from bci_wheelchair_bringup.calibration.session import Session
 from bci_wheelchair_bringup.calibration.terminal import Terminal
@@ -30,6 +32,9 @@ REPEAT_S = 0.5
 LINGER_S = 0.6
 """Lets the last step reach the page before the screen is ended."""
 
+_PATIENT = QoSProfile(depth=3000)
+"""Two minutes of EEG, so that a slow disk or a busy computer costs no sample."""
+
 
 class CalibrationNode(ChairNode):
     """The session's clock starts at ROS time, and runs on steadily if that should jump."""
@@ -46,7 +51,7 @@ class CalibrationNode(ChairNode):
         self._leds: Any = None
         self._cues = self.create_publisher(String, topics.CUES, qos.STREAM)
         self._steps = self.create_publisher(String, guide.STEP_TOPIC, qos.LATEST)
-        self.create_subscription(PointCloud2, topics.EEG, self._on_eeg, qos.STREAM)
+        self.create_subscription(PointCloud2, topics.EEG, self._on_eeg, _PATIENT)
         self.create_subscription(String, topics.CUES, self._on_cue, qos.STREAM)
         self.create_subscription(Joy, topics.INTENT, self._on_intent, qos.STREAM)
         self.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_health, qos.STREAM)
@@ -136,5 +141,6 @@ def run_session(
         stack.enter_context(closing(session))
         session.rig = node
         node.start(nodes)
+        typestore()  # slow the first time, and would hold up the first trial
         spin_until(node, lambda: node.finished or interrupted())
         return node.finished

@@ -80,6 +80,7 @@ class Study:
         if report:
             write_training_report(model, report)
         cues = sum(event.name in protocol.classes for own in recordings for event in own.events)
+        cues -= model.validation.scores.get("unusable_trials", 0)
         return Trained(verdict.judge(model, cues / len(protocol.classes)), model, path, report)
 
     def how_to_go_on(self) -> str:

@@ -1,5 +1,6 @@
 """One run of cued trials, recorded as it goes."""
 
+import math
 import random
 from collections import deque
 from collections.abc import Callable
@@ -29,6 +30,7 @@ class TrialRun:
         self._waiting = deque(protocol.order(chance))
         self._bag = EegBagWriter(bag)
         self._due_s: float | None = None
+        self._recorded_s = -math.inf
         self.path = bag
         self.total = len(self._waiting)
         self.cue: Event | None = None
@@ -54,6 +56,7 @@ class TrialRun:
         """Take EEG. What comes while the run is held is no part of it."""
         if self._due_s is not None:
             self._bag.write_eeg(chunk, stamp_s)
+            self._recorded_s = stamp_s
 
     def hold(self, now_s: float) -> None:
         """Wait. A trial that is cut short is given again."""
@@ -71,7 +74,7 @@ class TrialRun:
             self.cue = None
             self._due_s = now_s + (self._protocol.pause_s if self._waiting else LAG_S)
         if now_s >= self._due_s:
-            self.is_over = not self._waiting
+            self.is_over = not self._waiting and self._recorded_s >= self._due_s  # EEG may lag
             if self._waiting:
                 name = self._waiting[0]
                 self.cue = Event(now_s, self._protocol.duration_s(name), name)

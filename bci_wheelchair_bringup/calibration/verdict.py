@@ -64,11 +64,14 @@ def judge(model: Model, trials_per_class: float) -> Verdict:
 def figures(model: Model) -> list[tuple[str, str]]:
     """Return a name and a value for each held-out score that a rider can make sense of."""
     scores = model.validation.scores
-    return [
+    rows = [
         (words, format(scores[key], form))
         for key, (words, form) in _FIGURES.items()
         if scores.get(key) is not None
     ]
+    if lost := scores.get("unusable_trials"):
+        rows.append(("Trials lost to bad signal", str(lost)))
+    return rows
 
 
 def is_baseline(model: Model) -> bool:

@@ -144,4 +144,8 @@ class Desk:
 
     def _is_latched(self, now_s: float) -> bool:
         control = self.board.status("control", now_s)
-        return control is not None and control.values.get("reason") == reasons.EMERGENCY_STOP.code
+        values = control.values if control else {}
+        # The reason alone outlasts the latch, as the cause of the last stop.
+        return (
+            values.get("reason") == reasons.EMERGENCY_STOP.code and values.get("ready") == "false"
+        )

@@ -52,7 +52,7 @@ class FakeChair:
 
     def send_reset(self):
         self.sent.append("reset")
-        self.output = Output(Velocity(), "stopped", reasons.WAITING)
+        self.output = LATCHED._replace(ready=True)
 
     def light_leds(self, frequencies_hz):
         self.sent.append(frequencies_hz)

@@ -13,10 +13,17 @@ const NO_WORD = {
   title: "No word from the chair",
   text: "Its control program is starting, or has stopped.",
 };
+const RELEASED = {
+  level: "ok",
+  icon: "still",
+  title: "The stop has been released",
+  text: "Give a command when you are ready.",
+};
 
 function ofChair(chair) {
   const troubled = chair.level !== "ok" || chair.needs_command === "true";
   const latched = chair.reason === "emergency_stop";
+  if (latched && chair.ready === "true") return RELEASED;
   return {
     level: chair.level === "ok" && troubled ? "warn" : chair.level,
     icon: latched ? "stop" : troubled ? "warn" : STATE_ICONS[chair.state],
@@ -34,8 +41,9 @@ function headline({ guide, chair }) {
   if (!guide) return chair ? ofChair(chair) : NO_WORD;
   if (guide.stage !== "practice" || !chair) return ofGuide(guide);
   // In practice the coach speaks, unless something holds the chair back.
-  if (chair.level === "ok") return { ...ofGuide(guide), text: chair.message };
-  return ofChair(chair);
+  const own = ofChair(chair);
+  if (own.level !== "ok") return own;
+  return { level: "ok", icon: guide.cue || own.icon, title: guide.title, text: own.title };
 }
 
 function choiceButtons({ choices, needsConsent, stage }) {

@@ -41,11 +41,11 @@ export function showTraces({ eeg, eeg_latency_ms: latencyMs, electrodes }) {
   const capacity = Math.round(SHOWN_S * rateHz);
   rows = [...rows, ...eeg.rows].slice(-capacity);
 
-  const lane = height / channels.length;
+  const lane = height / (channels.length + 1); // with room for a blink in the top row
   const laneUv = channels.length > 2 ? LANE_UV : 4 * LANE_UV;
   const step = (width - LABEL_PX) / capacity;
   channels.forEach((name, channel) => {
-    const middle = (channel + 0.5) * lane;
+    const middle = (channel + 1.5) * lane;
     pen.fillText(name, 0, middle, LABEL_PX - 4);
     pen.beginPath();
     rows.forEach((row, index) => {

@@ -81,6 +81,12 @@ def test_in_a_browser_the_synthetic_rider_is_calibrated_drives_and_is_stopped(pr
         assert {(m.twist.linear.x, m.twist.angular.z) for m in sent} == {(0, 0)}
         expect(page.locator("#headline")).to_contain_text("The emergency stop was pressed")
 
+        page.locator("#show-carer").click()
+        page.get_by_role("button", name="Release the stop").click()
+        page.get_by_label("The rider is well").check()
+        page.locator("#confirm-release").click()
+        expect(page.locator("#notice")).to_be_hidden()
+
         page.get_by_role("button", name="Finish").click()
         result = json.loads(process.communicate(timeout=60)[0])
         expect(page.locator("#offline")).to_contain_text("Calibration is over")

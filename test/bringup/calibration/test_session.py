@@ -50,6 +50,7 @@ class Rig:
         self.cues, self.practices = [], []
         self.plugged, self.flat = True, None
         self.screen = None
+        self.backlog, self.lag_ticks, self._ticks = [], 0, 0
 
     def announce(self, cue):
         self.cues.append(cue)
@@ -63,10 +64,13 @@ class Rig:
             time.sleep(0.05)
         else:
             self.now_s += 0.2
+            self._ticks += 1
             for chunk in self._source.read(self.now_s).chunks * self.plugged:
                 if self.flat is not None:
                     chunk.samples_uv[:, self.flat] = 0
-                self.session.on_eeg(self._monitor.check(chunk), self.now_s, self.now_s)
+                self.backlog.append((self._monitor.check(chunk), self.now_s))
+                if len(self.backlog) > self.lag_ticks or self._ticks % 2:
+                    self.session.on_eeg(*self.backlog.pop(0), self.now_s)
         if self.screen:
             self.session.on_status("screen", Status(Level.OK, "", self.screen), self.now_s)
         return self.session.tick(self.now_s)
@@ -181,6 +185,17 @@ def test_a_trial_cut_short_by_a_pause_or_a_lost_headset_is_given_again(tmp_path)
     assert sum(bool(cue.duration_s) for cue in rig.cues) == 12 + 2
 
 
+def test_a_run_is_not_over_until_late_eeg_has_caught_up(tmp_path):
+    rig = Rig(tmp_path, SHORT_SSVEP)
+    rig.choose("start")
+    rig.lag_ticks = 30
+    rig.until(lambda step: step.stage == "training")
+    recording = read_recording(tmp_path / "run1")
+    assert len(recording.events) == 12
+    assert recording.events[-1].onset_s + 3 < recording.duration_s
+    rig.verdict()
+
+
 def test_after_an_interruption_the_printed_command_trains_on_what_there_is(tmp_path, cli):
     folder = tmp_path / "Anna's day"
     rig = Rig(folder, make_protocol("ssvep", trial_s=3, pause_s=1))
@@ -204,6 +219,13 @@ def test_too_few_trials_ask_for_more_and_both_runs_are_then_used(tmp_path):
     rig.choose("start")
     rig.verdict()
     assert load_model(tmp_path / "me.model").validation.scores["trials"] == 4 + 12
+
+    another_day = Study(SHORT_SSVEP, tmp_path, tmp_path / "other.model")
+    another_day.add_earlier([tmp_path / "run2"])
+    assert another_day.new_bag() == tmp_path / "run3"
+    assert another_day.train().model.validation.scores["trials"] == 12
+    with pytest.raises(InputError, match="given twice"):
+        another_day.add_earlier([tmp_path / "run2"])
 
 
 def test_a_failed_model_does_not_replace_an_earlier_one(tmp_path):

@@ -139,7 +139,7 @@ def test_the_space_bar_stops_and_release_takes_a_confirmation(page, served):
     page.get_by_label("The rider is well").check()
     assert "reset" not in served.chair.sent
     page.locator("#confirm-release").click()
-    expect(page.locator("#headline")).to_contain_text("Waiting for a command")
+    expect(page.locator("#headline")).to_contain_text("The stop has been released")
     expect(page.locator("#notice")).to_be_hidden()
 
 
