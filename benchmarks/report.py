@@ -2,6 +2,7 @@
 
 import os
 import platform
+import subprocess
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -36,6 +37,13 @@ def print_hardware() -> None:
         f"{os.cpu_count()} cores of {next(models, platform.machine())}, "
         f"Python {platform.python_version()}, NumPy {np.__version__}\n"
     )
+
+
+def run_benchmarks(*names: str) -> None:
+    """Run other benchmarks in turn, each in a fresh process."""
+    for name in names:
+        print(f"## {name}\n", flush=True)
+        subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
 
 
 def _cell(value: object) -> str:

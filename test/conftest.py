@@ -1,11 +1,14 @@
 import os
 
 from bci_wheelchair_interfaces import environment
+from support.network import leave_the_network
 
 # Before NumPy or ROS load: all traffic stays on loopback, whatever the user's shell says.
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.pop("ROS_STATIC_PEERS", None)
 environment.apply_defaults()
+# For the whole process, since Fast DDS names its host once, by the addresses that it then sees.
+leave_the_network()
 
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402

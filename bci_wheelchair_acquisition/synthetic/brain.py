@@ -19,7 +19,7 @@ SETTLING_S = 0.25
 BACKGROUND_UV = 12.0
 SENSOR_NOISE_UV = 1.0
 MAINS_UV = 4.0
-SSVEP_UV = 2.8
+SSVEP_UV = 4.0
 DESYNCHRONISATION = 0.6
 """The fraction of the mu and beta rhythms' amplitude that imagery takes away."""
 ATTENTION_LEVELS = (25.0, 85.0)

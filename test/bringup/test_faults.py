@@ -1,5 +1,6 @@
 """A quick part of the fault campaign. benchmarks/faults.py runs all of it, and times the stops."""
 
+import dataclasses
 import os
 import shutil
 import subprocess
@@ -8,13 +9,15 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
+from bci_wheelchair_acquisition.synthetic.brain import record
+from bci_wheelchair_acquisition.synthetic.settings import SyntheticSettings
 from bci_wheelchair_bringup.plan import plan
 from bci_wheelchair_bringup.starter import Graph
-from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.recording import Event
 from support.clocks import FakeClock
 from support.lsl import LslHeadset
 from support.network import own_network
+from support.riders import save_csv
 from support.tools import require_tool, skip_outside_ci
 
 pytestmark = pytest.mark.graph
@@ -71,24 +74,27 @@ def other_computer(command, environment):
         process = stack.enter_context(
             subprocess.Popen([*there, *command], env=os.environ | environment)
         )
-        stack.callback(process.terminate)
+        stack.callback(process.kill)  # its nodes end with it
         yield
 
 
 def test_on_two_computers_a_cut_link_stops_the_chair_and_clocks_that_differ_are_reported(
     isolated, ros_domain, tmp_path, monkeypatch
 ):
-    from std_msgs.msg import String
-
     from support.live_chair import Watcher, long_hall
     from support.probe import Probe
 
     require_tool("ip", "iproute2")
     if not (isolated and shutil.which("nsenter")):
         skip_outside_ci("needs root, to make network namespaces")
+    with Probe():
+        pass  # so that Fast DDS names this host before it has the link's address
     # Both ends of the only link are in namespaces of this test's own.
     monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
     clock = FakeClock(tmp_path)
+    rider = SyntheticSettings(channels=("Fp1", "Fp2"))
+    recording = record(rider, [Event(onset_s, 0, "forward") for onset_s in (4, 64)], 150)
+    path = save_csv(dataclasses.replace(recording, name="starts.csv"), tmp_path)
     decoding = [
         sys.executable,
         "-m",
@@ -97,18 +103,18 @@ def test_on_two_computers_a_cut_link_stops_the_chair_and_clocks_that_differ_are_
         "--headless",
         "--nodes",
         "acquisition,decoder",
-        "--source",
-        "synthetic",
+        "--replay",
+        path,
         "--decoder",
         "blink",
     ]
     with (
-        other_computer(decoding, clock.environment),
+        other_computer(decoding, clock.environment | {"TMPDIR": str(tmp_path)}),
         Graph(plan(long_hall(tmp_path), only=["control", "base"])),
         Probe() as probe,
     ):
-        chair, cues = Watcher(probe), probe.create_publisher(String, topics.CUES, 10)
-        chair.start(lambda: cues.publish(String(data=Event(probe.now_s(), 0, "forward").to_json())))
+        chair = Watcher(probe)
+        chair.start(lambda: None)  # the recording holds the gesture
 
         cut_s = chair.speeds[-1][0]
         subprocess.run(["ip", "link", "set", "near", "down"], check=True)

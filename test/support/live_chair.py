@@ -131,6 +131,11 @@ def live_chair(probe, headset, folder, *, bag=None, more_nodes=()):
     config = long_hall(folder)
     config.update("acquisition", headset.parameters)
     config.set("decoder.decoders", ["blink"])
+    # This headset gives plain noise, whose fatigue score means nothing.
+    config.update(
+        "control",
+        {"operator": {"fatigue_warn": 1, "fatigue_slow": 1, "fatigue_stop": 1, "qoo_low": 0}},
+    )
     for node in ("operator", *more_nodes):
         config.update(node, {})
     if bag:

@@ -13,6 +13,15 @@ _SIOCSIFFLAGS, _UP_AND_RUNNING = 0x8914, 0x41
 _libc = ctypes.CDLL(None, use_errno=True)
 
 
+def leave_the_network():
+    """Move this thread, and all that it starts, to a new network namespace, if it may."""
+    if _libc.unshare(_CLONE_NEWNET):
+        return False
+    with socket.socket() as control:
+        fcntl.ioctl(control, _SIOCSIFFLAGS, struct.pack("16sH22x", b"lo", _UP_AND_RUNNING))
+    return True
+
+
 @contextmanager
 def own_network():
     """Move this thread, and the threads and processes that it starts, to a network namespace.
@@ -21,12 +30,10 @@ def own_network():
     A process must use ROS either always inside such a network or always outside.
     """
     with Path("/proc/thread-self/ns/net").open("rb") as original:
-        if _libc.setns(original.fileno(), _CLONE_NEWNET) or _libc.unshare(_CLONE_NEWNET):
+        if _libc.setns(original.fileno(), _CLONE_NEWNET) or not leave_the_network():
             yield False
             return
         try:
-            with socket.socket() as control:
-                fcntl.ioctl(control, _SIOCSIFFLAGS, struct.pack("16sH22x", b"lo", _UP_AND_RUNNING))
             yield True
         finally:
             if _libc.setns(original.fileno(), _CLONE_NEWNET):

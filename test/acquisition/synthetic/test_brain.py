@@ -26,8 +26,8 @@ def test_the_background_falls_with_frequency_under_alpha_and_hum():
     assert power("Oz", 50, 50) > 10 * power("Oz", 44, 46)
 
 
-def test_the_ssvep_is_a_few_times_the_background_at_the_back_of_the_head_only():
-    assert 2 < power("Oz", 13, 13, "left") / power("Oz", 13, 13) < 20
+def test_the_ssvep_stands_out_of_the_background_at_the_back_of_the_head_only():
+    assert 2 < power("Oz", 13, 13, "left") / power("Oz", 13, 13) < 40
     assert power("F3", 13, 13, "left") == pytest.approx(power("F3", 13, 13), rel=0.1)
 
 

@@ -1,0 +1,6 @@
+"""The scores of all four ways to steer."""
+
+from benchmarks.report import run_benchmarks
+
+if __name__ == "__main__":
+    run_benchmarks("motor_imagery", "ssvep", "blinks", "attention")
