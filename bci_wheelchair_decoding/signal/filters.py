@@ -11,7 +11,7 @@ MAX_SECTIONS = 16
 
 _PIECE_SAMPLES = 64  # the work per sample grows with the piece, so long blocks are cut up
 _MEMORY_ENERGY = 0.99
-_LONGEST_MEMORY_SAMPLES = 1 << 16
+_LONGEST_MEMORY_SAMPLES = 1 << 14
 
 
 def butterworth(low_hz: float | None, high_hz: float | None, rate_hz: float, order: int) -> Floats:
