@@ -23,6 +23,8 @@ from bci_wheelchair_interfaces.ros import messages, qos
 
 HOLD_S = 1.5
 
+_PHASES = np.random.default_rng(0)
+
 
 class Outcome(NamedTuple):
     stop_s: float | None
@@ -35,6 +37,7 @@ def inflict(chair, fault):
     """Set the chair cruising, hold a fault, lift it, and return what happened."""
     if not chair.is_cruising or chair.control_says("needs_command") == "true":
         chair.cruise()
+    chair.probe.watch(_PHASES.uniform(0.05, 0.15))  # out of step with the nodes' timers
     with fault(chair) as began_s:
         began_s = began_s or time.monotonic()
         chair.probe.watch(HOLD_S)
@@ -145,14 +148,14 @@ def odometry_at(x_m):
 
 
 @contextmanager
-def saturated(_chair):
+def saturated(chair):
     spin = "import time\nend = time.time() + 60\nwhile time.time() < end: pass"
     burners = [
         subprocess.Popen([sys.executable, "-c", spin], start_new_session=True)
         for _ in range(2 * os.cpu_count())
     ]
     try:
-        _chair.probe.watch(8)
+        chair.probe.watch(8)
         yield time.monotonic() - 8
     finally:
         for burner in burners:
