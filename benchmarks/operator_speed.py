@@ -1,5 +1,6 @@
 """What scoring the rider costs: `python -m benchmarks.operator_speed`. The EEG is synthetic."""
 
+import signal
 import statistics
 import tempfile
 import time
@@ -35,7 +36,9 @@ from support.probe import Probe
 
 HEADSET = {"channels": CHANNELS, "rate_hz": 250.0}
 UPDATES = 30
-INTENTS = 400
+TURNS = 10
+TURN_S = 3.0
+CATCH_UP_S = 0.5
 
 
 def update_cost(recording: Recording, fatigue: Model | None, qoo: Model | None) -> list[float]:
@@ -59,24 +62,33 @@ def update_cost(recording: Recording, fatigue: Model | None, qoo: Model | None) 
     return [ours_ms, theirs_ms, ours_ms / theirs_ms]
 
 
-def decoder_latency(folder: Path, scorers: Sequence[Model]) -> list[float]:
-    """Return percentiles of the milliseconds from an intent's last sample to its arrival."""
+def decoder_latency(folder: Path, scorers: Sequence[Model]) -> dict[str, list[float]]:
+    """Return the seconds from intents' last samples to their arrival, by the operator's state.
+
+    It is frozen and thawed in turn, so that any other load falls on both states alike.
+    """
     config = Config()
     set_up_demo(config, folder, paradigm="ssvep")
     for model in scorers:
         save_model(model, folder / model.paradigm)
         add_models(config, [folder / model.paradigm])
-    nodes = plan(config, only=["acquisition", "decoder", *(["operator"] if scorers else [])])
-    delays_s: list[float] = []
-    with private_domain(), Probe() as probe, Graph(nodes):
+    nodes = plan(config, only=["acquisition", "decoder", "operator"])
+    latest_s: list[float] = []
+    delays_s: dict[str, list[float]] = {"frozen": [], "running": []}
+    with private_domain(), Probe() as probe, Graph(nodes) as graph:
 
         def note(intent: Joy) -> None:
-            delays_s.append(probe.now_s() - messages.stamp_seconds(intent.header.stamp))
+            latest_s.append(probe.now_s() - messages.stamp_seconds(intent.header.stamp))
 
         probe.create_subscription(Joy, topics.INTENT, note, qos.STREAM)
-        wanted = INTENTS + CONTEXT_S / STEP_S
-        probe.wait_for(lambda: len(delays_s) >= wanted, "intents", 2 * wanted * STEP_S)
-    return (1000 * np.percentile(delays_s[-INTENTS:], [50, 95, 99])).tolist()
+        probe.wait_for(lambda: len(latest_s) > CONTEXT_S / STEP_S, "a full context", 3 * CONTEXT_S)
+        for state, order in TURNS * [("frozen", signal.SIGSTOP), ("running", signal.SIGCONT)]:
+            graph.processes["operator"].send_signal(order)
+            probe.watch(CATCH_UP_S)
+            latest_s.clear()
+            probe.watch(TURN_S)
+            delays_s[state] += latest_s
+    return delays_s
 
 
 def fatigue_models() -> Iterator[Model]:
@@ -104,11 +116,14 @@ def main() -> None:
             ],
         )
         print("The SSVEP decoder's latency in a running graph\n")
-        graphs = {"alone": [], "beside a QoO model and the bi-LSTM": [qoo, models[-1]]}
-        print_table(
-            ["decoder", "median, ms", "95%, ms", "99%, ms"],
-            ([title, *decoder_latency(Path(name), own)] for title, own in graphs.items()),
-        )
+        delays_s = decoder_latency(Path(name), [qoo, models[-1]])
+    print_table(
+        ["operator node, QoO model and bi-LSTM", "median, ms", "95%, ms", "99%, ms"],
+        (
+            [state, *(1000 * np.percentile(own, [50, 95, 99])).tolist()]
+            for state, own in delays_s.items()
+        ),
+    )
 
 
 if __name__ == "__main__":

@@ -41,6 +41,10 @@ def shared_channels(recordings: Sequence[Recording]) -> list[str]:
     """Return the EEG channels that every recording has, but for those that are often faulty."""
     names = eeg_channels(recordings[0].channels)
     for recording in recordings:
+        if not eeg_channels(recording.channels):
+            raise InputError(
+                f"{recording.name} has no raw EEG, only {', '.join(recording.channels)}"
+            )
         own = {canonical_name(name) for name in recording.channels}
         names = [name for name in names if canonical_name(name) in own]
     if not names:
