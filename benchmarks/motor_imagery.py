@@ -265,7 +265,9 @@ def speed() -> None:
         channels = montage.scalp_channels(test.channels)[:count]
         training = functools.partial(train, runs, HANDS_AND_REST, None, channels)
         model = training()
-        ours_s, peer_s = our_step_s(model, test), peer_step_s(test, count)
+        # By turns, so that a busy spell slows both.
+        turns = [(our_step_s(model, test), peer_step_s(test, count)) for _ in range(3)]
+        ours_s, peer_s = np.min(turns, axis=0).tolist()
         replay_s = cpu_s(functools.partial(decode_commands, unchecked, [model]))
         speeds = [peer_s / ours_s, test.duration_s / replay_s, cpu_s(training)]
         rows.append([count, ours_s * 1e6, peer_s * 1e6, *speeds])

@@ -92,23 +92,28 @@ class FbRiemann(ImageryMethod[FbRiemannSettings]):
         commands = len(set(setup.classes) - {REST})
         command_weights = stored.floats("command_weights", features, commands)
         command_bias = stored.floats("command_bias", commands)
+        resting = REST in setup.classes
+        # One product gives every command's score, then imagery's, then the drift towards imagery.
+        weights = np.zeros((commands + 2, len(Part), features))
+        bias = np.append(command_bias, [0.0, 0.0])
+        weights[:commands, Part.WINDOW] = command_weights.T
+        weights[:commands, Part.DRIFT] = -command_weights.T
+        if resting:
+            imagery_weights = stored.floats("imagery_weights", features, 1)[:, 0]
+            weights[-2, Part.RECENT] = weights[-1, Part.DRIFT] = imagery_weights
+            bias[-2] = stored.floats("imagery_bias", 1)[0]
+        matrix = weights.reshape(len(weights), -1).T
 
-        def which(descriptions: Floats) -> Floats:
-            centred = descriptions[:, Part.WINDOW] - descriptions[:, Part.DRIFT]
-            return centred.reshape(-1, features) @ command_weights + command_bias
-
-        if REST not in setup.classes:
-            return which
-        imagery_weights = stored.floats("imagery_weights", features, 1)
-        imagery_bias = stored.floats("imagery_bias", 1)
-
-        def whether_and_which(descriptions: Floats) -> Floats:
-            levels = descriptions.reshape(-1, len(Part), features) @ imagery_weights
+        def head(descriptions: Floats) -> Floats:
+            levels = descriptions.reshape(-1, len(matrix)).astype(float) @ matrix + bias
+            which = levels[:, :commands]
+            if not resting:
+                return which
             # Drift may only make rest likelier: else a long rest would come to look like imagery.
-            imagery = levels[:, Part.RECENT] - np.maximum(levels[:, Part.DRIFT], 0) + imagery_bias
-            return np.concatenate([-imagery, _log_shares(which(descriptions))], axis=1)
+            rest = np.maximum(levels[:, -1:], 0) - levels[:, -2:-1]
+            return np.concatenate([rest, _log_shares(which)], axis=1)
 
-        return whether_and_which
+        return head
 
 
 def _log_shares(scores: Floats) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from bci_wheelchair_decoding.classifiers import Classifier
 from bci_wheelchair_decoding.cued.method import CuedMethod
 from bci_wheelchair_decoding.cued.parts import MAX_WINDOW_STEPS, Examples, Setup, WindowStream
-from bci_wheelchair_decoding.cued.settings import LONGEST_WINDOW_S, CuedSettings
+from bci_wheelchair_decoding.cued.settings import CuedSettings, new_default
 from bci_wheelchair_decoding.method import TrainingRequest
 from bci_wheelchair_decoding.model import Arrays
 from bci_wheelchair_decoding.motor_imagery import montage
@@ -35,12 +35,8 @@ _LEAST_PROBABILITY = 0.01  # trees and neighbours give 0, which no evidence coul
 class ImagerySettings(CuedSettings):
     """Settings of every motor imagery method."""
 
-    window_s: float = setting(
-        4.0, unit="s", low=0.2, high=LONGEST_WINDOW_S, doc="EEG behind each classification"
-    )
-    settle_s: float = setting(
-        0.5, unit="s", low=0.0, high=5.0, doc="time after a cue that training leaves out"
-    )
+    window_s: float = new_default("window_s", 4.0)
+    settle_s: float = new_default("settle_s", 0.5)
     remove_eyes: bool = setting(
         True, doc="use Fp and EOG channels only to subtract the eyes from the other channels"
     )

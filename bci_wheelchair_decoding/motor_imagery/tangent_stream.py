@@ -83,9 +83,11 @@ class TangentStream(WindowStream):
             drift += (piece - drift) * (self.shape[0] * STEP_S / min(seen_s, self._drift_s))
         signal = np.concatenate([block[band] for block in self._blocks])
         covariance = shrink(signal.T @ signal / len(signal), _SHRINKAGE)
-        offset = tangent_vectors(covariance, self._whitening[band]) - drift
+        piece[:] = tangent_vectors(covariance, self._whitening[band])
+        offset = piece - drift
         distance = math.sqrt(offset @ offset) / self._usual_distances[band]
-        piece[:] = drift + (offset if distance < _LONGEST else offset * (_LONGEST / distance))
+        if distance > _LONGEST:
+            piece[:] = drift + offset * (_LONGEST / distance)
         self._credible[band, slot] = distance < _NOT_EEG
 
     def describe(self, steps: int) -> Floats:
