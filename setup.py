@@ -51,7 +51,7 @@ setup(
         "numpy>=1.26",
         "optuna>=4",
         "pylsl>=1.17",
-        "pyriemann>=0.9",
+        "pyriemann>=0.9,<0.12",  # 0.12 fails on the NumPy 1.26 that ROS 2 Jazzy has
         "pyserial>=3.5",
         "PyWavelets>=1.5",
         "pyxdf>=1.16",

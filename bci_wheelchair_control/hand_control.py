@@ -34,6 +34,7 @@ class HandControl:
             self._axis(axes, settings.angular_axis),
         )
         if not (-MAX_LEAD_S <= age_s <= MAX_AGE_S and math.isfinite(forward + left)):
+            self._held_until_s = -math.inf
             self.interrupt()
             return
         if not held or forward == left == 0:

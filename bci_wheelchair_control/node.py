@@ -29,6 +29,8 @@ from bci_wheelchair_interfaces.ros.node import ChairNode, run_node
 from bci_wheelchair_interfaces.status import Status
 
 MAX_CLOCK_JUMP_S = 0.1
+LINGER_S = 0.3
+"""DDS drops the unread messages of a publisher that has gone, and the last one is the stop."""
 
 
 class ControlNode(ChairNode):
@@ -82,6 +84,7 @@ class ControlNode(ChairNode):
 
     def close(self) -> None:
         self._publish(Output(Velocity(), "stopped", reasons.SHUT_DOWN, ready=False))
+        time.sleep(LINGER_S)
 
     def _listen(self, kind: type, topic: str, callback: Callable[[Any], None]) -> None:
         self.create_subscription(kind, topic, callback, qos.SENSOR)

@@ -3,8 +3,7 @@
 import dataclasses
 import functools
 import sys
-import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ from bci_wheelchair_decoding.motor_imagery import METHODS, montage
 from bci_wheelchair_decoding.motor_imagery.fb_riemann import METHOD as DEFAULT
 from bci_wheelchair_decoding.pipeline import Pipeline
 from bci_wheelchair_interfaces.recording import Recording
-from benchmarks.report import data_folder, print_hardware, print_table
+from benchmarks.report import data_folder, least_cpu_s, print_hardware, print_table
 
 PEOPLE = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 15, 42)
 FOUR_CLASS_PEOPLE = (1, 15, 42)
@@ -221,20 +220,10 @@ def self_paced() -> None:
     )
 
 
-def cpu_s(work: Callable[[], object]) -> float:
-    """Return the least CPU time of a few runs."""
-    times_s = []
-    for _ in range(3):
-        start_s = time.process_time()
-        work()
-        times_s.append(time.process_time() - start_s)
-    return min(times_s)
-
-
 def our_step_s(model: Model, recording: Recording) -> float:
     """Return the mean CPU time from a block of EEG to a decision."""
     blocks = [own.samples_uv for own in recording_blocks(recording, model.channels, model.rate_hz)]
-    return cpu_s(lambda: list(map(DEFAULT.start(model).step, blocks))) / len(blocks)
+    return least_cpu_s(lambda: list(map(DEFAULT.start(model).step, blocks))) / len(blocks)
 
 
 def peer_step_s(recording: Recording, channels: int) -> float:
@@ -254,7 +243,7 @@ def peer_step_s(recording: Recording, channels: int) -> float:
         for window in windows:
             peer.predict_proba(signal.sosfiltfilt(sections, window)[None])
 
-    return cpu_s(steps) / len(windows)
+    return least_cpu_s(steps) / len(windows)
 
 
 def speed() -> None:
@@ -268,8 +257,8 @@ def speed() -> None:
         # By turns, so that a busy spell slows both.
         turns = [(our_step_s(model, test), peer_step_s(test, count)) for _ in range(3)]
         ours_s, peer_s = np.min(turns, axis=0).tolist()
-        replay_s = cpu_s(functools.partial(decode_commands, unchecked, [model]))
-        speeds = [peer_s / ours_s, test.duration_s / replay_s, cpu_s(training)]
+        replay_s = least_cpu_s(functools.partial(decode_commands, unchecked, [model]))
+        speeds = [peer_s / ours_s, test.duration_s / replay_s, least_cpu_s(training)]
         rows.append([count, ours_s * 1e6, peer_s * 1e6, *speeds])
     header = ["channels", "step (µs)", "sosfiltfilt and pyRiemann (µs)", "times faster"]
     print_table([*header, "decoding, times real time", "training on 4 minutes (s)"], rows)

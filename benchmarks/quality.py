@@ -1,7 +1,6 @@
 """How often the signal checks flag clean recordings, how soon they flag damage, and their cost."""
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from bci_wheelchair_acquisition.quality import QualityMonitor, check_quality
 from bci_wheelchair_acquisition.recordings import read_recording
 from bci_wheelchair_interfaces.eeg import Fault
 from bci_wheelchair_interfaces.recording import Recording
-from benchmarks.report import data_folder, print_hardware, print_table
+from benchmarks.report import data_folder, least_cpu_s, print_hardware, print_table
 from support.damage import DAMAGE
 
 SHOWN = (Fault.FLAT, Fault.RAILED, Fault.MAINS, Fault.MUSCLE)
@@ -69,24 +68,14 @@ def changed_by_scale(recordings: list[Recording], scale: float) -> float:
     return 100 * float(np.concatenate([mask.any(axis=1) for mask in changed]).mean())
 
 
-def cpu_s(work: Callable[[], object]) -> float:
-    """Return the least CPU time of three runs."""
-    times_s = []
-    for _ in range(3):
-        start_s = time.process_time()
-        work()
-        times_s.append(time.process_time() - start_s)
-    return min(times_s)
-
-
 def cost(channels: int, rate_hz: int) -> list[object]:
     """Return the speed offline and in the live node's chunks, beside a plain band-pass filter's."""
     samples_uv = np.random.default_rng(0).normal(0, 10, (120 * rate_hz, channels)).astype("f4")
     recording = Recording(samples_uv, tuple(map(str, range(channels))), rate_hz)
     band_pass = signal.butter(4, [1, 40], "bandpass", fs=rate_hz, output="sos")
-    offline_s = cpu_s(lambda: check_quality(recording))
-    live_s = cpu_s(lambda: list(map(QualityMonitor().check, recording.chunks(0.04))))
-    peer_s = cpu_s(lambda: signal.sosfilt(band_pass, samples_uv, axis=0))
+    offline_s = least_cpu_s(lambda: check_quality(recording))
+    live_s = least_cpu_s(lambda: list(map(QualityMonitor().check, recording.chunks(0.04))))
+    peer_s = least_cpu_s(lambda: signal.sosfilt(band_pass, samples_uv, axis=0))
     return [f"{channels} at {rate_hz} Hz", 120 / offline_s, offline_s / peer_s, 100 * live_s / 120]
 
 

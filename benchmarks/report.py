@@ -1,10 +1,12 @@
-"""Printing results as the docs show them."""
+"""What the benchmarks share: their data, their timer, and tables as the docs show them."""
 
 import os
 import platform
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+import time
+import timeit
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +39,11 @@ def print_hardware() -> None:
         f"{os.cpu_count()} cores of {next(models, platform.machine())}, "
         f"Python {platform.python_version()}, NumPy {np.__version__}\n"
     )
+
+
+def least_cpu_s(work: Callable[[], object]) -> float:
+    """Return the least CPU time of three runs."""
+    return min(timeit.repeat(work, timer=time.process_time, repeat=3, number=1))
 
 
 def run_benchmarks(*names: str) -> None:

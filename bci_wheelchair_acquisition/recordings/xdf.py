@@ -24,6 +24,7 @@ from bci_wheelchair_interfaces.recording import Event
 _EEG_TYPES = ("eeg", "exg")
 _POWERS_OF_TEN = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}  # as MNE-LSL writes units
 _RATE_TOLERANCE = 0.05
+_MAX_STEP_BACK_S = 10.0
 
 logging.getLogger("pyxdf").addHandler(logging.NullHandler())  # or it prints to stderr
 
@@ -57,6 +58,11 @@ def read_xdf(path: Path, options: ReadOptions, warn: Warn) -> Draft:
     for stream in streams:
         if stream is not eeg:
             events += _marker_events(stream, times_s, rate_hz)
+    if events and np.any(np.diff(times_s) < -_MAX_STEP_BACK_S):
+        raise InputError(
+            "its clock was reset midway, and this pyxdf cannot then place its markers: "
+            "use the latest pyxdf, which needs NumPy 2"
+        )
     return Draft(
         np.ascontiguousarray(series if len(picks) == len(labels) else series[:, picks], np.float32),
         [labels[i] for i in picks],

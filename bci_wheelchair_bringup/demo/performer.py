@@ -33,7 +33,7 @@ class Performer:
         self._started_s: float | None = None
         self._cued_s = -math.inf
         self._fit_s = math.inf
-        self._reached_goal = False
+        self._reached_goal = self._has_sped_up = False
         self.cue = REST
         self.outcome = ""
         """`arrived`, `locked_out` or `gave_up`, once the drive is over."""
@@ -56,11 +56,14 @@ class Performer:
             self.outcome = "gave_up"
 
         wish = Command.STOP if self._reached_goal else self._rider.wish(pose, view, now_s)
+        if self._settings.paradigm == "attention" and wish not in GESTURE_S:
+            # Attention cannot steer and has to stay high. Once under way, the rider speeds up.
+            if view.state != "cruising" or self._has_sped_up:
+                return None
+            wish, self._has_sped_up = Command.FASTER, True
         return self._perform(wish, now_s)
 
     def _perform(self, wish: Command | None, now_s: float) -> str | None:
-        if self._settings.paradigm == "attention" and wish not in GESTURE_S:
-            return None  # attention cannot steer, and has to stay high
         cue = str(wish or REST)
         allowed_s = GESTURE_S.get(wish, math.inf) if wish else math.inf
         if cue == self.cue and now_s - self._cued_s < allowed_s:

@@ -24,6 +24,10 @@ def cases(rows):
 
 @cases([row for row in EXPECTED if holds_eeg(row)])
 def test_a_real_file_gives_its_known_values(row):
+    if "clock resets" in row["quirk"] and np.__version__.startswith("1."):
+        with pytest.raises(InputError, match="needs NumPy 2"):
+            read(TABLE.parent / row["path"])
+        return
     recording, _ = read(TABLE.parent / row["path"])
     first_uv = recording.samples_uv[:, 0].astype(float)
     has_false_row = "all-zero row" in row["quirk"] or "cut short" in row["quirk"]
