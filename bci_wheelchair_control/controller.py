@@ -31,6 +31,7 @@ MAX_STEP_GAP_S = 0.25
 """The base's own timeout: after a longer gap it has stopped, and must not be set going again."""
 
 _SIDES = {Command.LEFT: 1, Command.RIGHT: -1}
+_COMMANDS = {side: command for command, side in _SIDES.items()}
 
 
 class Controller:
@@ -66,6 +67,10 @@ class Controller:
         """The clear path that the present speed needs."""
         return self._sweep.stop_distance_m(abs(self._velocity.linear_m_s))
 
+    @property
+    def _is_moving(self) -> bool:
+        return not self._motion.is_still or any(self._velocity)
+
     def set_fault(self, key: str, reason: Reason | None, now_s: float) -> None:
         """Forbid all motion for a cause found elsewhere, or with None withdraw that cause."""
         if reason:
@@ -85,11 +90,11 @@ class Controller:
         """Take a decoder step. Stop is obeyed whatever is wrong with the message."""
         self._enforce(now_s)  # before the message can hide a silence that has just ended
         admitted = self.intents.admit(intent, now_s, age_s)
-        if intent.command is Command.STOP and not self._motion.is_still:
+        if intent.command is Command.STOP and self._is_moving and not self._by_hand:
             self._halt(reasons.RIDER_STOP, now_s)
         if self._enforce(now_s) or self._by_hand or not admitted:
             return
-        if intent.command not in (None, Command.STOP):
+        if intent.command and intent.command is not Command.STOP:
             span_s = self._limits.assumed_span_s if intent.span_s is None else intent.span_s
             self._obey(intent.command, now_s, eeg_from_s=now_s - max(age_s, 0.0) - span_s)
 
@@ -130,8 +135,7 @@ class Controller:
             cause = self.intents.cause(now_s) or self.operator.cause(now_s)
         if cause:
             # Only a cause that cut a motion short is still worth showing once it is gone.
-            moving = not self._motion.is_still or any(self._velocity)
-            self.force_stop(reasons.passed(cause) if moving else self._last_stop, now_s)
+            self.force_stop(reasons.passed(cause) if self._is_moving else self._last_stop, now_s)
         return cause
 
     def _halt(self, reason: Reason, now_s: float) -> None:
@@ -140,7 +144,7 @@ class Controller:
         self._velocity = Velocity()
         self._last_stop, self._held_s = reason, now_s
 
-    def _obey(self, command: Command | None, now_s: float, *, eeg_from_s: float) -> None:
+    def _obey(self, command: Command, now_s: float, *, eeg_from_s: float) -> None:
         motion = self._motion
         if eeg_from_s < self._held_s:
             return
@@ -178,35 +182,34 @@ class Controller:
             wanted = self._assistant.steer(
                 wanted.linear_m_s * self.operator.speed_factor, obstacles
             )
-        # The way from one clear curve to another may not be clear: then brake first, and take it.
+        return Velocity() if self._must_brake_first(wanted, obstacles, step_s) else wanted
+
+    def _must_brake_first(self, wanted: Velocity, obstacles: Points, step_s: float) -> bool:
+        """Whether the wanted curve is clear, but the curves on the way to it are not."""
         on_the_way = limit(wanted, self._velocity, step_s, self._limits)
-        if on_the_way == wanted or self._sweep.is_clear(
-            on_the_way, obstacles, braking=not wanted.linear_m_s
-        ):
-            return wanted
         return (
-            Velocity()
-            if any(self._velocity) and self._sweep.is_clear(wanted, obstacles)
-            else wanted
+            on_the_way != wanted
+            and any(self._velocity)
+            and not self._sweep.is_clear(on_the_way, obstacles, braking=not wanted.linear_m_s)
+            and self._sweep.is_clear(wanted, obstacles)
         )
 
     def _is_clear_ahead(self, obstacles: Points) -> bool:
         return self._sweep.is_clear(Velocity(1e-3, 0.0), obstacles)
 
     def _output(self, cause: Reason | None, now_s: float, *, blocked: bool) -> Output:
-        motion = self._motion
+        reason = None
         if self._by_hand:
             state = "hand"
-        elif motion.is_still:
-            state = "stopped"
+            if any(self._velocity):
+                self._last_stop = reasons.HAND_RELEASED
+            if cause or self._last_stop is not reasons.HAND_RELEASED:
+                reason = cause or self._last_stop
+        elif self._motion.is_still:
+            state, reason = "stopped", cause or self._last_stop
         else:
-            state = "cruising" if motion.turn_goal_rad is None else "turning"
-        if any(self._velocity) and self._by_hand:
-            self._last_stop = reasons.HAND_RELEASED
-        still = motion.is_still and not (self._by_hand and any(self._velocity))
-        reason = (cause or self._last_stop) if still else None
-        if self._by_hand and reason is reasons.HAND_RELEASED:
-            reason = None
+            state = "cruising" if self._motion.turn_goal_rad is None else "turning"
+        reminder_s = self._commanded_s + REMINDER_FRACTION * self._limits.max_unprompted_s
         return Output(
             self._velocity,
             state,
@@ -214,7 +217,6 @@ class Controller:
             ready=cause is None,
             warning=self.operator.warning,
             alarm=reason is reasons.OBSTACLE and (blocked or now_s - self._held_s < MIN_ALARM_S),
-            next_turn={1: Command.LEFT, -1: Command.RIGHT}.get(self._assistant.next_turn),
-            needs_command=not motion.is_still
-            and now_s - self._commanded_s > REMINDER_FRACTION * self._limits.max_unprompted_s,
+            next_turn=_COMMANDS.get(self._assistant.next_turn),
+            needs_command=not self._motion.is_still and now_s > reminder_s,
         )

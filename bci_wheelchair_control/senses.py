@@ -120,7 +120,8 @@ class Senses:
             self._lidar.watchdog.reject(until_s)
         elif self._lidar.watchdog.feed(now_s, age_s=age_s, timeout_s=self._timeout_s):
             ranges_m = np.maximum(scan.ranges_m, sensor.min_range_m)
-            beams = np.flatnonzero(ranges_m < sensor.max_range_m)
+            # Many drivers write 0 for a beam that failed.
+            beams = np.flatnonzero((ranges_m < sensor.max_range_m) & (scan.ranges_m != 0))
             angles_rad = scan.first_angle_rad + scan.angle_step_rad * beams
             points = to_world(ranges_m[beams] * np.exp(1j * angles_rad), mounted(sensor, Pose()))
             points = points[gaps_m(self.geometry.body, points) > 0]

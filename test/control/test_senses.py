@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -31,6 +32,15 @@ def senses():
 def test_a_blinded_or_partial_scan_is_not_taken_for_a_clear_way(senses, ranges_m):
     senses.on_scan(scan_of(ranges_m), 0.1)
     assert "lidar" in senses.cause(0.1).text
+
+
+def test_a_beam_that_reads_zero_is_no_obstacle():
+    geometry = load_geometry("wheelchair_lidar")
+    senses = Senses(replace(geometry, lidar=replace(geometry.lidar, x_m=0.55)), timeout_s=0.3)
+    ranges_m = np.full(360, np.inf)
+    ranges_m[180] = 0.0
+    senses.on_scan(scan_of(ranges_m), 0.0)
+    assert not len(senses.obstacles(within_m=1))
 
 
 def test_a_scan_that_never_changes_while_the_chair_moves_is_stuck(senses):
