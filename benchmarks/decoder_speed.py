@@ -76,7 +76,9 @@ def _head_array(setup: Setup[Any], name: str) -> Floats:
 
 
 def _covariances(shrinkage: float) -> Any:
-    return make_pipeline(Covariances("scm", assume_centered=True), Shrinkage(shrinkage))
+    shrinking = Shrinkage(shrinkage)
+    shrinking.is_fitted_ = True  # it has nothing to fit, but a pipeline looks for such a name
+    return make_pipeline(Covariances("scm", assume_centered=True), shrinking)
 
 
 def _tangent_space(whitening: Floats) -> Any:
