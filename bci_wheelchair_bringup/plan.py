@@ -16,7 +16,7 @@ from bci_wheelchair_decoding.registry import SCORERS
 from bci_wheelchair_interfaces.errors import InputError, suggest
 
 CORE_NODES = ("acquisition", "decoder", "control", "base")
-SIMULATED_GEOMETRY = "wheelchair"
+SIMULATED_GEOMETRY = "wheelchair_lidar"
 
 _LISTENERS = ("decoder", "operator", "control", "base", "recorder", "rider")
 

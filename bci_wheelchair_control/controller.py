@@ -107,7 +107,8 @@ class Controller:
         wanted = self.hand.velocity if self._by_hand else self._rider_velocity(obstacles, step_s)
         self._velocity = limit(wanted, self._velocity, step_s, self._limits)
 
-        if not self._sweep.is_clear(self._velocity, obstacles, braking=not wanted.linear_m_s):
+        is_clear = self._sweep.is_clear(self._velocity, obstacles, braking=not wanted.linear_m_s)
+        if not (is_clear or self._is_turning_away()):
             ahead = self._velocity.linear_m_s and self._motion.turn_goal_rad is None
             self.force_stop(reasons.OBSTACLE if ahead else reasons.NO_ROOM, now_s)
         elif self._stall.is_stalled(self._velocity, self.senses.pose, now_s):
@@ -193,6 +194,12 @@ class Controller:
             and not self._sweep.is_clear(on_the_way, obstacles, braking=not wanted.linear_m_s)
             and self._sweep.is_clear(wanted, obstacles)
         )
+
+    def _is_turning_away(self) -> bool:
+        """Without a lidar there is no backing out, so a turn to the freer side is always let by."""
+        linear_m_s, angular_rad_s = self._velocity
+        blind_behind = self.senses.geometry.lidar is None
+        return blind_behind and not linear_m_s and self.senses.is_freer_side(angular_rad_s)
 
     def _is_clear_ahead(self, obstacles: Points) -> bool:
         return self._sweep.is_clear(Velocity(1e-3, 0.0), obstacles)

@@ -26,6 +26,7 @@ ECHO_MEMORY = 3
 """An echo counts for this many readings, so that a missed one does not clear the way."""
 POINTS_PER_ECHO = 7
 SAME_OBJECT_M = 0.08
+SAME_RANGE_M = 0.02
 STUCK_TRAVEL_M = 0.1
 STUCK_READINGS = 4
 MAX_FAILED_BEAMS = 0.5
@@ -135,6 +136,21 @@ class Senses:
     def nearest_echo_m(self, name: str) -> float:
         """Return the shortest of a sonar's latest ranges."""
         return min(range_m for range_m, _ in self._echoes[name])
+
+    def is_freer_side(self, side: float) -> bool:
+        """Whether the sonars hear nothing nearer on this side, left positive, than on the other."""
+        here_m, there_m = (
+            min(
+                (
+                    self.nearest_echo_m(n)
+                    for n, s in self.geometry.sonars.items()
+                    if s.y_m * sign > 0
+                ),
+                default=math.inf,
+            )
+            for sign in (side, -side)
+        )
+        return here_m + SAME_RANGE_M >= there_m
 
     def obstacles(self, within_m: float) -> Points:
         """Return points in the body's frame: the scan, and each echo nearer than `within_m`.

@@ -37,7 +37,6 @@ STEP_SAMPLES = 25
 def five_nodes(folder: Path) -> Config:
     """Return 16 channels at 250 Hz into the default SSVEP and blink decoders, with the operator."""
     config = long_hall(folder)
-    config.set("geometry", "wheelchair")
     config.set("synthetic.frequencies_hz", [0.0, 21.0, 13.0, 17.0])
     set_up_demo(config, folder, paradigm="ssvep")
     config.mentioned.discard("rider")

@@ -1,4 +1,4 @@
-# The built-in simulator, with the three-sonar wheelchair unless a geometry is given.
+# The built-in simulator, with a wheelchair that has three sonars and a lidar unless told otherwise.
 base:
   ros__parameters:
     base: sim

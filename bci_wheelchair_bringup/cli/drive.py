@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
         result = run_graph(nodes, view.show, duration_s=args.duration)
 
     if args.json:
-        commands = [{"time": round(time_s, 3), "command": str(c)} for time_s, c in result.commands]
+        commands = [{"time": round(time_s, 6), "command": str(c)} for time_s, c in result.commands]
         output.say_json(
             {
                 "commands": commands,

@@ -124,9 +124,10 @@ def _window(text: str) -> float | str:
 
 def _config(args: argparse.Namespace) -> "Config":
     from bci_wheelchair_bringup.config import Config
+    from bci_wheelchair_bringup.plan import SIMULATED_GEOMETRY
 
     config = Config(args.config)
-    config.default("control", {"geometry": "wheelchair_lidar"})
+    config.default("control", {"geometry": SIMULATED_GEOMETRY})
     config.default("base", {"sim.course": "apartment"})
     flags = {"geometry": args.geometry, "sim.course": args.course}
     for name, value in [*((k, v) for k, v in flags.items() if v), *args.settings]:

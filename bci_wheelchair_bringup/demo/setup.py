@@ -11,7 +11,12 @@ from bci_wheelchair_acquisition.synthetic.settings import SyntheticSettings
 from bci_wheelchair_bringup.config import Config
 from bci_wheelchair_bringup.demo import PARADIGMS
 from bci_wheelchair_bringup.offline import train_model
-from bci_wheelchair_bringup.plan import add_models, is_real_base, refuse_false_eeg
+from bci_wheelchair_bringup.plan import (
+    SIMULATED_GEOMETRY,
+    add_models,
+    is_real_base,
+    refuse_false_eeg,
+)
 from bci_wheelchair_control.geometry import load_geometry
 from bci_wheelchair_decoding.method import TrainingRequest
 from bci_wheelchair_decoding.model_file import save_model
@@ -73,7 +78,7 @@ def _set_up_course(config: Config, paradigm: str) -> None:
     geometry = config["control"].get("geometry") or config["base"].get("geometry")
     if not geometry and is_real_base(config):
         raise InputError("a real base needs its measured geometry: give --geometry FILE")
-    config.set("geometry", geometry or "wheelchair_lidar")
+    config.set("geometry", geometry or SIMULATED_GEOMETRY)
     control = config.settings("control")
     config.default(
         "rider",

@@ -207,6 +207,17 @@ def test_an_obstacle_sounds_the_alarm_refuses_forward_and_lets_the_rider_turn_aw
     assert not bench.output.alarm
 
 
+def test_with_sonars_alone_the_rider_can_turn_away_from_something_very_near_but_not_into_it():
+    bench = Bench()
+    bench.ranges_m |= {"left": 0.03, "front": 0.05}
+    bench.step()
+    bench.say("left")
+    assert bench.run(SPAN_S + 0.5)[-1].reason == reasons.NO_ROOM
+    bench.say("right")
+    bench.run(0.5)
+    assert bench.output.velocity.angular_rad_s < 0
+
+
 def test_a_fast_chair_keeps_more_than_half_a_metre():
     slow = Bench(assist=False).cruise()
     fast = Bench(

@@ -122,6 +122,7 @@ class LiveChair(Watcher):
 def long_hall(folder):
     """Return a config of the built-in base with a kilometre of clear floor ahead."""
     config = Config(["sim"])
+    config.set("geometry", "wheelchair")
     config.set("sim.course", str(write_course(folder, start=(2, 400, 0), size=(1000, 800))))
     return config
 
