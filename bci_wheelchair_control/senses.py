@@ -139,18 +139,12 @@ class Senses:
 
     def is_freer_side(self, side: float) -> bool:
         """Whether the sonars hear nothing nearer on this side, left positive, than on the other."""
-        here_m, there_m = (
-            min(
-                (
-                    self.nearest_echo_m(n)
-                    for n, s in self.geometry.sonars.items()
-                    if s.y_m * sign > 0
-                ),
-                default=math.inf,
-            )
-            for sign in (side, -side)
-        )
-        return here_m + SAME_RANGE_M >= there_m
+
+        def nearest_m(sign: float) -> float:
+            names = (name for name, sonar in self.geometry.sonars.items() if sonar.y_m * sign > 0)
+            return min(map(self.nearest_echo_m, names), default=math.inf)
+
+        return nearest_m(side) + SAME_RANGE_M >= nearest_m(-side)
 
     def obstacles(self, within_m: float) -> Points:
         """Return points in the body's frame: the scan, and each echo nearer than `within_m`.
