@@ -46,14 +46,6 @@ def fan(sensor: RangeSensor, rays: int) -> Points:
     return np.exp(1j * math.radians(sensor.field_of_view_deg) * np.linspace(-0.5, 0.5, rays))
 
 
-def outline(body: Body) -> Points:
-    """Return the body's corners, in order."""
-    side = 0.5j * body.width_m
-    return np.array(
-        [body.front_m + side, side - body.rear_m, -body.rear_m - side, body.front_m - side]
-    )
-
-
 def gaps_m(body: Body, points: Points) -> Floats:
     """Return by how much the body would have to grow to touch each point; negative inside it."""
     lengthwise = np.maximum(points.real - body.front_m, -body.rear_m - points.real)
