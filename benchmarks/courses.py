@@ -5,6 +5,7 @@ and the simulated rider's EEG is drawn from the one held out.
 """
 
 import argparse
+import dataclasses
 import functools
 import statistics
 import time
@@ -56,10 +57,12 @@ class Condition(NamedTuple):
     geometry: str = LIDAR
     assist: bool = True
     window: float | str | None = None
+    false_per_min: float | None = None
 
 
 ASSISTED = Condition("assisted, lidar")
 UNASSISTED = Condition("unassisted, lidar", assist=False)
+EAGER = Condition("assisted, lidar, false_per_min=2", false_per_min=2.0)
 SONAR_ONLY = [
     Condition("assisted, sonar only", SONAR),
     Condition("unassisted, sonar only", SONAR, False),
@@ -67,7 +70,7 @@ SONAR_ONLY = [
 
 
 @functools.cache
-def folds(paradigm: str, person: str) -> list[tuple[Model, Trials]]:
+def folds(paradigm: str, person: str, false_per_min: float | None) -> list[tuple[Model, Trials]]:
     """Return for each recording a model that never saw it, and its trials."""
     if paradigm == "ssvep":
         paths = sorted(report.data_folder("ssvep").glob(f"{person}_*.edf"))
@@ -76,6 +79,8 @@ def folds(paradigm: str, person: str) -> list[tuple[Model, Trials]]:
             report.data_folder("motor_imagery") / f"{person}R{run:02}.edf" for run in (4, 8, 12)
         ]
     recordings, request = [read_recording(path) for path in paths], REQUESTS[paradigm]
+    if false_per_min:
+        request = dataclasses.replace(request, settings={"false_per_min": false_per_min})
     found = []
     for held_out in recordings:
         model = train_model(paradigm, [r for r in recordings if r is not held_out], request)
@@ -87,8 +92,9 @@ def drive(
     paradigm: str, conditions: Sequence[Condition], seeds: range, person: str
 ) -> list[tuple[list[RunResult], float]]:
     """Return one person's runs under each condition, with the CPU time that they took."""
-    person_folds, results = folds(paradigm, person), []
+    results = []
     for condition in conditions:
+        person_folds = folds(paradigm, person, condition.false_per_min)
         control = ControlSettings(
             geometry=condition.geometry, assist=condition.assist, real_base=False
         )
@@ -172,7 +178,7 @@ def main() -> None:
     }
     tables = {
         "ssvep": [condition for part in args.parts for condition in ssvep.get(part, ())],
-        "motor-imagery": [ASSISTED, UNASSISTED] if "motor-imagery" in args.parts else [],
+        "motor-imagery": [EAGER, ASSISTED, UNASSISTED] if "motor-imagery" in args.parts else [],
     }
     header = [
         "Reached",
