@@ -131,7 +131,10 @@ def _per_class(weights: Floats, bias: Floats) -> dict[str, Any]:
 def _logistic(task: _Task) -> dict[str, Any]:
     from sklearn.linear_model import LogisticRegression
 
-    fit = LogisticRegression(C=task.c, class_weight=task.class_weight, max_iter=1000)
+    # scikit-learn 1.10 replaces C with its inverse.
+    has_alpha = "alpha" in LogisticRegression().get_params()
+    penalty = {"alpha": 1 / task.c} if has_alpha else {"C": task.c}
+    fit = LogisticRegression(**penalty, class_weight=task.class_weight, max_iter=1000)
     fit.fit(task.rows, task.targets)
     return {"layout": Layout.LINEAR} | _per_class(fit.coef_.T, fit.intercept_)
 

@@ -120,6 +120,7 @@ def test_a_signal_leaves_the_chair_stopped_no_process_behind_and_no_traceback(
         env=environment,
     ) as process:
         try:
+            probe.wait_for(lambda: probe.says("control"), "word from the control node")
             probe.wait_for(lambda: velocities and velocities[-1].twist.linear.x > 0, "motion")
             nodes = process.children()
         finally:
