@@ -132,7 +132,9 @@ class Controller:
             self._halt(reasons.HAND_RELEASED, now_s)
         faults = sorted(self._faults.values(), key=lambda fault: fault != reasons.EMERGENCY_STOP)
         cause = faults[0] if faults else self.senses.cause(now_s)
-        if not cause and not self._by_hand:
+        if not cause and self._by_hand:
+            cause = reasons.HAND_FAULT if self.hand.is_faulty else None
+        elif not cause:
             cause = self.intents.cause(now_s) or self.operator.cause(now_s)
         if cause:
             # Only a cause that cut a motion short is still worth showing once it is gone.
@@ -216,6 +218,8 @@ class Controller:
             state, reason = "stopped", cause or self._last_stop
         else:
             state = "cruising" if self._motion.turn_goal_rad is None else "turning"
+        if reason is reasons.OBSTACLE and not blocked and now_s - self._held_s >= MIN_ALARM_S:
+            reason = reasons.passed(reason)
         reminder_s = self._commanded_s + REMINDER_FRACTION * self._limits.max_unprompted_s
         return Output(
             self._velocity,
@@ -223,7 +227,7 @@ class Controller:
             reason,
             ready=cause is None,
             warning=self.operator.warning,
-            alarm=reason is reasons.OBSTACLE and (blocked or now_s - self._held_s < MIN_ALARM_S),
+            alarm=reason is reasons.OBSTACLE,
             next_turn=_COMMANDS.get(self._assistant.next_turn),
             needs_command=not self._motion.is_still and now_s > reminder_s,
         )

@@ -18,7 +18,9 @@ class HandControl:
         self._limits = limits
         self._held_until_s = -math.inf
         self._velocity = Velocity()
-        self._must_centre = False
+        self._must_centre = True  # a stick that was already held when the node started
+        self.is_faulty = False
+        """Whether the latest message was mistimed or senseless."""
 
     def on_joy(
         self, axes: Sequence[float], buttons: Sequence[int], now_s: float, age_s: float = 0.0
@@ -33,8 +35,8 @@ class HandControl:
             self._axis(axes, settings.linear_axis),
             self._axis(axes, settings.angular_axis),
         )
-        if not (-MAX_LEAD_S <= age_s <= MAX_AGE_S and math.isfinite(forward + left)):
-            self._held_until_s = -math.inf
+        self.is_faulty = not (-MAX_LEAD_S <= age_s <= MAX_AGE_S and math.isfinite(forward + left))
+        if self.is_faulty:
             self.interrupt()
             return
         if not held or forward == left == 0:

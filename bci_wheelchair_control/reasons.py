@@ -24,6 +24,11 @@ NO_ROOM = Reason(
 )
 STALLED = Reason("stalled", "The wheels are not turning as asked", "Check the wheels and motors.")
 HAND_RELEASED = Reason("hand_released", "The hand control was let go", _AGAIN)
+HAND_FAULT = Reason(
+    "hand_fault",
+    "The hand control's readings are mistimed or senseless",
+    "Check its axes and clock.",
+)
 EMERGENCY_STOP = Reason(
     "emergency_stop", "The emergency stop was pressed", "When it is safe, a carer must reset it."
 )

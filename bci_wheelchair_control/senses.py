@@ -30,6 +30,7 @@ SAME_RANGE_M = 0.02
 STUCK_TRAVEL_M = 0.1
 STUCK_READINGS = 4
 MAX_FAILED_BEAMS = 0.5
+AHEAD_DEG = 30
 MAX_BEAMS = 8192
 MAX_POSE_STEP_M = 0.5
 MAX_POSE_STEP_RAD = 1.0
@@ -105,7 +106,9 @@ class Senses:
         if math.isfinite(range_m) and not 0 <= range_m <= 2 * sensor.max_range_m:
             ranger.watchdog.reject(until_s)
         elif ranger.watchdog.feed(now_s, age_s=age_s, timeout_s=self._timeout_s):
-            measured = sensor.min_range_m < range_m < sensor.max_range_m
+            # A sonar that looks sideways rightly reads the same all along a wall.
+            looks_ahead = abs(sensor.yaw_deg) <= AHEAD_DEG
+            measured = looks_ahead and sensor.min_range_m < range_m < sensor.max_range_m
             ranger.check_for_repeats(range_m if measured else None, self.travel_m, until_s)
             range_m = (
                 math.inf if range_m >= sensor.max_range_m else max(range_m, sensor.min_range_m)
@@ -138,13 +141,13 @@ class Senses:
         return min(range_m for range_m, _ in self._echoes[name])
 
     def is_freer_side(self, side: float) -> bool:
-        """Whether the sonars hear nothing nearer on this side, left positive, than on the other."""
+        """Whether the sonars hear more room on this side, left positive, than on the other."""
 
         def nearest_m(sign: float) -> float:
             names = (name for name, sonar in self.geometry.sonars.items() if sonar.y_m * sign > 0)
             return min(map(self.nearest_echo_m, names), default=math.inf)
 
-        return nearest_m(side) + SAME_RANGE_M >= nearest_m(-side)
+        return nearest_m(side) > nearest_m(-side) + SAME_RANGE_M
 
     def obstacles(self, within_m: float) -> Points:
         """Return points in the body's frame: the scan, and each echo nearer than `within_m`.
@@ -171,4 +174,7 @@ def _is_plausible(scan: Scan, lidar: RangeSensor) -> bool:
     ranges_m = scan.ranges_m
     valid = (ranges_m > 0) & ((ranges_m <= 10 * lidar.max_range_m) | (ranges_m == np.inf))
     covers_the_view = 0.9 * lidar.field_of_view_deg <= arc_deg <= 370
-    return covers_the_view and valid.mean() > 1 - MAX_FAILED_BEAMS
+    angles_rad = scan.first_angle_rad + scan.angle_step_rad * np.arange(len(ranges_m))
+    ahead = np.cos(angles_rad + math.radians(lidar.yaw_deg)) > math.cos(math.radians(AHEAD_DEG))
+    parts = (valid, valid[ahead]) if ahead.any() else (valid,)
+    return covers_the_view and all(part.mean() > 1 - MAX_FAILED_BEAMS for part in parts)

@@ -16,6 +16,8 @@ class _Mark(NamedTuple):
     time_s: float
     asked_m: float
     pose: Pose
+    net: complex = 0j
+    """The signed sum of what was asked: metres forward, and radians left as the imaginary part."""
 
 
 class StallCheck:
@@ -33,14 +35,18 @@ class StallCheck:
             marks.append(_Mark(now_s, 0.0, pose))
             return False
         asked_m = marks[-1].asked_m + self._at_the_rim(*velocity) * (now_s - marks[-1].time_s)
-        marks.append(_Mark(now_s, asked_m, pose))
+        net = marks[-1].net + complex(*velocity) * (now_s - marks[-1].time_s)
+        marks.append(_Mark(now_s, asked_m, pose, net))
         while self._is_a_stretch_back(marks[1]):
             marks.popleft()
         then = marks[0]
         moved_m = self._at_the_rim(
             abs(position(pose) - position(then.pose)), pose.yaw_rad - then.pose.yaw_rad
         )
-        return self._is_a_stretch_back(then) and moved_m < MIN_FOLLOWED * (asked_m - then.asked_m)
+        # A motion and its reverse rightly end where they began.
+        net_m = self._at_the_rim((net - then.net).real, (net - then.net).imag)
+        one_way = net_m > 0.9 * (asked_m - then.asked_m)
+        return one_way and self._is_a_stretch_back(then) and moved_m < MIN_FOLLOWED * net_m
 
     def _is_a_stretch_back(self, mark: _Mark) -> bool:
         last = self._marks[-1]

@@ -52,7 +52,7 @@ def test_a_close_range_stops_an_external_base_that_takes_plain_twist_and_sounds_
         control.cruise()
         control.range_m, control.command = -math.inf, "forward"
         probe.wait_for(lambda: alarms and alarms[-1].data and not control.is_moving, "the alarm")
-        assert probe.status["control"].values["reason"] == "obstacle"
+        probe.wait_for(lambda: control.says("reason") == "obstacle", "the reason")
 
 
 def test_a_listener_for_the_other_type_of_cmd_vel_is_reported(probe):

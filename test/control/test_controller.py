@@ -246,3 +246,27 @@ def test_a_chair_boxed_into_a_corner_shunts_its_way_round(tmp_path):
     drive.run_until_stopped()
     assert math.degrees(drive.pose.yaw_rad) == pytest.approx(90, abs=5)
     assert drive.truth.collisions == 0
+
+
+@pytest.mark.parametrize("pause_s", [1.0, 1.2, 1.4, 1.6])
+def test_reversing_a_turn_is_no_stall(pause_s):
+    drive = Drive("open", geometry="wheelchair").say("left")
+    drive.run(pause_s)
+    drive.say("right").run_until_stopped()
+    assert drive.controller.forced_stops == 0
+
+
+def test_with_no_freer_side_a_sonar_chair_does_not_turn_into_what_it_hears():
+    bench = Bench()
+    bench.ranges_m = dict.fromkeys(bench.ranges_m, 0.04)
+    bench.step()
+    bench.say("left")
+    assert bench.run(1)[-1].reason == reasons.NO_ROOM
+
+
+def test_once_the_way_is_clear_the_obstacle_is_told_as_past():
+    bench = Bench().cruise()
+    bench.ranges_m["front"] = 0.4
+    bench.step()
+    bench.ranges_m["front"] = math.inf
+    assert bench.run(2)[-1].reason == reasons.passed(reasons.OBSTACLE)

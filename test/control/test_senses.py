@@ -64,3 +64,10 @@ def test_points_stay_where_they_are_as_the_chair_moves(senses):
     senses.on_range("front", 0.8, 0.0)
     senses.on_odometry(Pose(0.2), 0.1)
     assert senses.obstacles(within_m=1).real.max() == pytest.approx(0.55 + 0.6)
+
+
+def test_a_lidar_that_is_blind_only_ahead_is_not_trusted(senses):
+    ranges_m = np.full(360, 3.0)
+    ranges_m[150:210] = np.nan
+    senses.on_scan(scan_of(ranges_m), 0.1)
+    assert "lidar" in senses.cause(0.1).text
