@@ -82,6 +82,7 @@ setup(
         "lz4>=4",
         "matplotlib>=3.6",
         "mne>=1.10",
+        "msgspec>=0.18.6",
         "numba>=0.59",
         "numpy>=1.26",
         "optuna>=4",

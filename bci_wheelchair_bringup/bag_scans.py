@@ -12,8 +12,8 @@ from rosbags.serde import SerdeError
 
 from bci_wheelchair_acquisition.bags import folder, storage
 from bci_wheelchair_acquisition.bags.message_types import typestore
+from bci_wheelchair_control.core.poses import floor_pose
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.perception.poses import floor_pose
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.errors import InputError
 

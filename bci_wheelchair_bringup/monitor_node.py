@@ -11,7 +11,7 @@ from sensor_msgs.msg import Joy
 
 from bci_wheelchair_bringup.nodes import NodeSpec
 from bci_wheelchair_bringup.starter import Graph
-from bci_wheelchair_control.safety import reasons
+from bci_wheelchair_control.core import reasons
 from bci_wheelchair_interfaces import intent_fields, topics
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_interfaces.errors import InputError

@@ -11,9 +11,9 @@ from typing import Any
 
 import yaml
 
-from bci_wheelchair_control.bases import frames
+from bci_wheelchair_control.core import frames
+from bci_wheelchair_control.core.plane import turning_radius_m
 from bci_wheelchair_control.geometry import Geometry, load_geometry
-from bci_wheelchair_control.perception.plane import turning_radius_m
 from bci_wheelchair_control.settings import ControlSettings
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.errors import InputError

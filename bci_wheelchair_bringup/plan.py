@@ -9,8 +9,8 @@ from bci_wheelchair_bringup.config import EXTERNAL_BASE, Config
 from bci_wheelchair_bringup.nodes import NODE_PACKAGES, NodeSpec
 from bci_wheelchair_bringup.site_plan import complete_site, simulate_site
 from bci_wheelchair_control.bases import BASES
-from bci_wheelchair_control.driving.controller import is_navigated
 from bci_wheelchair_control.geometry import load_geometry
+from bci_wheelchair_control.supervision.supervisor import is_navigated
 from bci_wheelchair_decoding.fitness import fitness_in_words
 from bci_wheelchair_decoding.model import STEERING, Model
 from bci_wheelchair_decoding.model_file import load_model

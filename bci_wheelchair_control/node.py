@@ -11,16 +11,16 @@ from std_msgs.msg import Bool, Empty, Float32, String
 from std_srvs.srv import Trigger
 
 from bci_wheelchair_control.bases import Scan
-from bci_wheelchair_control.driving.controller import STEP_S, Controller
-from bci_wheelchair_control.driving.output import Output
-from bci_wheelchair_control.driving.ros import MenuLink, NavigationLink
+from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.geometry import Velocity, load_geometry
 from bci_wheelchair_control.navigation.ros.goals import listen_to_goals
 from bci_wheelchair_control.perception.ros import arrival, listen_to_sensors
-from bci_wheelchair_control.safety import reasons
 from bci_wheelchair_control.safety.latch import Latch
 from bci_wheelchair_control.safety.ros import serve_rider, watch_publishers
 from bci_wheelchair_control.settings import ControlSettings
+from bci_wheelchair_control.supervision.output import Output
+from bci_wheelchair_control.supervision.ros import MenuLink, NavigationLink
+from bci_wheelchair_control.supervision.supervisor import STEP_S, Supervisor
 from bci_wheelchair_interfaces import intent_fields, priority, topics
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.ros import messages, qos
@@ -42,7 +42,7 @@ class ControlNode(ChairNode):
         if settings.real_base and self._on_sim_time and not settings.allow_synthetic_eeg:
             raise InputError("with use_sim_time a bag could move a real base: is real_base right?")
         geometry = load_geometry(settings.geometry)
-        self._controller = Controller(settings, geometry)
+        self._controller = Supervisor(settings, geometry)
         self._output = Output(Velocity(), "stopped", reasons.WAITING, ready=False)
         self._type_warning: reasons.Reason | None = None
         self._clock_offset_s = self.now_s() - time.monotonic()
@@ -58,8 +58,8 @@ class ControlNode(ChairNode):
         self._alarm.publish(Bool(data=False))
         intents = self.create_subscription(Joy, topics.INTENT, self._on_intent, qos.STREAM)
         self._intent_topic, self._cmd_vel_topic = intents.topic_name, self._cmd_vel.topic_name
-        senses, driver = self._controller.senses, self._controller.navigation
-        listen_to_sensors(self, senses, self._on_scan, self._on_range, list(geometry.sonars))
+        costmap, driver = self._controller.costmap, self._controller.navigation
+        listen_to_sensors(self, costmap, self._on_scan, self._on_range, list(geometry.sonars))
         self._navigation = driver and NavigationLink(self, driver, settings, self._step)
         self._menu = driver and MenuLink(self, self._controller.menu)
         if driver:
@@ -110,12 +110,12 @@ class ControlNode(ChairNode):
             self._step()
 
     def _on_range(self, name: str, range_m: float, now_s: float, age_s: float) -> None:
-        self._controller.senses.on_range(name, range_m, now_s, age_s)
+        self._controller.costmap.on_range(name, range_m, now_s, age_s)
         if range_m < self._controller.stop_distance_m and any(self._output.velocity):
             self._step(only_to_stop=True)
 
     def _on_scan(self, name: str, scan: Scan, now_s: float, age_s: float) -> None:
-        self._controller.senses.on_scan(name, scan, now_s, age_s)
+        self._controller.costmap.on_scan(name, scan, now_s, age_s)
         if any(self._output.velocity):
             self._step(only_to_stop=True)
 

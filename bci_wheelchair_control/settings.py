@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from bci_wheelchair_control.driving.menu.settings import MenuSettings
-from bci_wheelchair_control.driving.park import ParkSettings
+from bci_wheelchair_control.menu.settings import MenuSettings
+from bci_wheelchair_control.supervision.park import ParkSettings
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.settings import Settings, setting
 

@@ -70,7 +70,7 @@ def read_text(path: Path, *, max_bytes: int) -> str:
 class _StrictLoader(yaml.SafeLoader):
     """Refuses a repeated key, of which PyYAML would keep the last, and aliases, as ROS does."""
 
-    def compose_node(self, parent: yaml.Node | None, index: Any) -> yaml.Node | None:
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> Any:
         if self.check_event(yaml.AliasEvent):
             problem = "anchors and aliases are not supported"
             raise yaml.MarkedYAMLError(problem=problem, problem_mark=self.peek_event().start_mark)

@@ -21,12 +21,12 @@ from sensor_msgs.msg import Joy, LaserScan, PointCloud2, Range
 from std_msgs.msg import Bool, Float32, Float32MultiArray, String
 from std_srvs.srv import Trigger
 
-from bci_wheelchair_control.driving.menu import MenuView
-from bci_wheelchair_control.driving.menu.fitting import DIRECTIONS
+from bci_wheelchair_control.core.poses import floor_pose, quaternion
 from bci_wheelchair_control.geometry import MAIN_LIDAR, Pose, Velocity, load_geometry
+from bci_wheelchair_control.menu import MenuView
+from bci_wheelchair_control.menu.fitting import DIRECTIONS
+from bci_wheelchair_control.messages.places import Edit, PlacesState
 from bci_wheelchair_control.navigation.maps import OccupancyMap, load_map
-from bci_wheelchair_control.navigation.routing.state import Edit, PlacesState
-from bci_wheelchair_control.perception.poses import floor_pose, quaternion
 from bci_wheelchair_decoding.model_file import load_model
 from bci_wheelchair_interfaces import eeg_table, intent_fields, topics
 from bci_wheelchair_interfaces.errors import InputError

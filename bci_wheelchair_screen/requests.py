@@ -6,10 +6,10 @@ import math
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-from bci_wheelchair_control.driving.menu import MenuView
+from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.navigation.routing.state import Edit, PlacesState
-from bci_wheelchair_control.safety import reasons
+from bci_wheelchair_control.menu import MenuView
+from bci_wheelchair_control.messages.places import Edit, PlacesState
 from bci_wheelchair_interfaces.commands import Command
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.status import Status

@@ -17,7 +17,7 @@ from typing import Any
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.navigation.routing.state import MAX_COORDINATE_M, Edit
+from bci_wheelchair_control.messages.places import MAX_COORDINATE_M, Edit
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_screen.access import Access
 from bci_wheelchair_screen.requests import RequestHandler

@@ -8,8 +8,8 @@ import numpy as np
 
 from bci_wheelchair_control.bases.base import Scan
 from bci_wheelchair_control.bases.measures import rep117
+from bci_wheelchair_control.core.plane import fan
 from bci_wheelchair_control.geometry import Lidar, Pose, RangeSensor
-from bci_wheelchair_control.perception.plane import fan
 from bci_wheelchair_simulation.settings import SimulatorSettings
 from bci_wheelchair_simulation.worlds.rays import Obstacles
 

@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from bci_wheelchair_control.bases.base import Scan
+from bci_wheelchair_control.core.plane import position
 from bci_wheelchair_control.geometry import MAIN_LIDAR, Geometry, Pose, Velocity, Wheels
-from bci_wheelchair_control.perception.plane import position
 from bci_wheelchair_simulation.sensors import Scanner, Sonars
 from bci_wheelchair_simulation.settings import SimulatorSettings
 from bci_wheelchair_simulation.worlds.person import Person, step_in

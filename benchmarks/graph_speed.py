@@ -21,7 +21,7 @@ from bci_wheelchair_bringup.config import Config
 from bci_wheelchair_bringup.demo.setup import set_up_demo
 from bci_wheelchair_bringup.plan import plan
 from bci_wheelchair_bringup.starter import Graph
-from bci_wheelchair_control.navigation.routing.state import PlacesState, Trip
+from bci_wheelchair_control.messages.places import PlacesState, Trip
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.environment import end_with_parent
 from bci_wheelchair_interfaces.recording import Event

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import compose, relative
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.navigation.localization.localizer import Localizer
 from bci_wheelchair_control.navigation.maps import FREE, OccupancyMap, load_map
 from bci_wheelchair_control.perception.beams import Beams
-from bci_wheelchair_control.perception.plane import compose, relative
 from benchmarks.report import data_folder, print_hardware, print_table
 
 NO_RETURN_M = 80.0

@@ -18,7 +18,7 @@ import numpy as np
 
 from bci_wheelchair_acquisition.recordings import read_recording
 from bci_wheelchair_bringup.offline import decode_intents, train_model
-from bci_wheelchair_control.driving.park import Park, ParkSettings
+from bci_wheelchair_control.supervision.park import Park, ParkSettings
 from bci_wheelchair_decoding.cued.trials import find_cues
 from bci_wheelchair_decoding.method import TrainingRequest
 from bci_wheelchair_decoding.pipeline import Pipeline

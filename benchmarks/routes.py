@@ -11,13 +11,13 @@ import numba
 import numpy as np
 from ompl import base, geometric, util
 
+from bci_wheelchair_control.core.plane import wrap
 from bci_wheelchair_control.geometry import Pose, load_geometry
 from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.local.field import DistanceField, Footprint, gap_m
 from bci_wheelchair_control.navigation.maps import FREE, OccupancyMap, load_map
 from bci_wheelchair_control.navigation.places import load_places
 from bci_wheelchair_control.navigation.routing.planner import NoRouteError, RoutePlanner, outline
-from bci_wheelchair_control.perception.plane import wrap
 from benchmarks.report import data_folder, print_hardware, print_table
 
 TUNED_ON = ("home_a", "home_c", "small_house", "freiburg_79", "lab_c")

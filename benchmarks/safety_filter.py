@@ -11,9 +11,9 @@ import time
 import numpy as np
 
 from bci_wheelchair_control.bases.base import Scan
-from bci_wheelchair_control.driving.controller import STEP_S, Controller
 from bci_wheelchair_control.geometry import Pose, Velocity, load_geometry
 from bci_wheelchair_control.settings import ControlSettings
+from bci_wheelchair_control.supervision.supervisor import STEP_S, Supervisor
 from benchmarks import report
 from support.scans import box, distances_m
 
@@ -27,20 +27,20 @@ def main() -> None:
     parser.add_argument("--beams", type=int, default=2000)
     beams = parser.parse_args().beams
     geometry = dataclasses.replace(load_geometry("wheelchair_lidar"), sonars={})
-    controller = Controller(ControlSettings(geometry="wheelchair_lidar"), geometry)
-    senses, safety, random = controller.senses, controller.safety, np.random.default_rng(0)
+    controller = Supervisor(ControlSettings(geometry="wheelchair_lidar"), geometry)
+    costmap, safety, random = controller.costmap, controller.safety, np.random.default_rng(0)
     walls = box(-1, 12.7, -0.5, 0.5) + [w for x in range(12) for w in box(x, x + 0.05, 0.42, 0.47)]
     angles_rad, times_ms = np.arange(beams) * math.tau / beams - math.pi, []
     for step in range(SCANS):
         now_s, pose = step * STEP_S, Pose(step * STEP_S * WANTED.linear_m_s, 0, 0)
         ranges_m = distances_m(walls, pose, angles=angles_rad) * random.normal(1, 0.005, beams)
-        senses.on_odometry(pose, now_s)
+        costmap.on_odometry(pose, now_s)
         began_s = time.thread_time()
-        seen = senses.on_scan("lidar", Scan(-math.pi, math.tau / beams, ranges_m), now_s)
+        seen = costmap.on_scan("lidar", Scan(-math.pi, math.tau / beams, ranges_m), now_s)
         sensed_s = time.thread_time()
-        safety.apply(WANTED, WANTED, senses.obstacles(safety.reach_m), STEP_S)
+        safety.apply(WANTED, WANTED, costmap.obstacles(safety.reach_m), STEP_S)
         ended_s = time.thread_time()
-        assert seen is not None, senses.cause(now_s)
+        assert seen is not None, costmap.range_causes(now_s)
         times_ms.append(
             1000 * np.array([sensed_s - began_s, ended_s - sensed_s, ended_s - began_s])
         )

@@ -30,7 +30,7 @@ def check_models(config: Config, eeg: EegChunk | None) -> Iterator[tuple[Finding
         except InputError as error:
             yield Finding("model", Verdict.FAIL, f"{title} does not fit: {error}", _MISFIT), []
             continue
-        if model is not None and (doubt := _doubt(model)):
+        if model is not None and (doubt := _monitor(model)):
             yield Finding("model", Verdict.WARN, f"{title}: {doubt}", RETRAIN), channels
         elif eeg is None:
             yield Finding("model", Verdict.SKIP, f"{title} loads, but there is no EEG to try"), []
@@ -79,7 +79,7 @@ def _channels_used(name: str, model: Model | None, eeg: EegChunk | None) -> list
     return [eeg.channels[position] for position in match_channels(model.channels, eeg.channels)]
 
 
-def _doubt(model: Model) -> str:
+def _monitor(model: Model) -> str:
     if not model.validation.passed:
         return f"it failed its validation ({model.validation.summary})"
     if STEERING not in model.validation.fit_for:

@@ -16,8 +16,8 @@ from rclpy.node import Node
 from bci_wheelchair_bringup.doctor.finding import Finding, Verdict
 from bci_wheelchair_control.bases import Base, BaseCommand, BaseReading
 from bci_wheelchair_control.bases.measures import PoseAngles
+from bci_wheelchair_control.core.poses import floor_pose
 from bci_wheelchair_control.geometry import Body
-from bci_wheelchair_control.perception.poses import floor_pose
 from bci_wheelchair_interfaces.ros import messages, qos
 from bci_wheelchair_interfaces.ros.node import ros_context, spin_until
 

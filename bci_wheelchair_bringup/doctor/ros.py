@@ -9,8 +9,8 @@ from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
 from bci_wheelchair_bringup.doctor.scanners import Heard, Sighting
+from bci_wheelchair_control.core.poses import floor_pose
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.perception.poses import floor_pose
 from bci_wheelchair_control.perception.ros import MountListener, read_scan
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.ros import messages, qos

@@ -10,13 +10,13 @@ import numpy as np
 
 from bci_wheelchair_bringup.doctor.finding import Finding, Verdict
 from bci_wheelchair_control.bases.base import Scan
+from bci_wheelchair_control.core import reasons, watchdog
 from bci_wheelchair_control.geometry import Body, Lidar, Pose
 from bci_wheelchair_control.perception.beams import Beams
 from bci_wheelchair_control.perception.mounts import Mount
 from bci_wheelchair_control.perception.scanner import SHORTEST_M, Scanner
 from bci_wheelchair_control.perception.scanner_fan import Fan
-from bci_wheelchair_control.perception.scanner_motion import Account, MountSurvey
-from bci_wheelchair_control.safety import reasons, watchdog
+from bci_wheelchair_control.perception.scanner_motion import MountingHypothesis, MountSurvey
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.arrays import Booleans, Floats
 
@@ -150,9 +150,9 @@ def _check_mount(check: str, scanner: Scanner, lidar: Lidar, body: Body, heard: 
         fan = Fan(scan, lidar, body)
         survey.add(fan, _hits_m(scan, fan, lidar), pose)
     likeliest = survey.likeliest() if survey.stretches >= MIN_STRETCHES else []
-    if likeliest == [Account()]:
+    if likeliest == [MountingHypothesis()]:
         return Finding(check, Verdict.OK, "its view moves as the wheels do")
-    if likeliest and Account() not in likeliest:
+    if likeliest and MountingHypothesis() not in likeliest:
         mounts = " or ".join(_corrected(lidar, each) for each in likeliest if each.moving)
         remedy = f"write about {mounts}" if mounts else "check that the wheels do not slip"
         return Finding(check, Verdict.FAIL, "its view moves against the wheels", remedy)
@@ -171,9 +171,9 @@ def _hits_m(scan: Scan, fan: Fan, lidar: Lidar) -> Floats:
     return np.where(fan.in_view & (ranges_m > nearest_m) & (ranges_m < furthest_m), ranges_m, 0.0)
 
 
-def _corrected(lidar: Lidar, account: Account) -> str:
-    yaw_deg = account.turned_deg + (-lidar.yaw_deg if account.flipped else lidar.yaw_deg)
-    return _yaml(math.remainder(yaw_deg, 360), upside_down=lidar.upside_down != account.flipped)
+def _corrected(lidar: Lidar, hypothesis: MountingHypothesis) -> str:
+    yaw_deg = hypothesis.turned_deg + (-lidar.yaw_deg if hypothesis.flipped else lidar.yaw_deg)
+    return _yaml(math.remainder(yaw_deg, 360), upside_down=lidar.upside_down != hypothesis.flipped)
 
 
 def _yaml(yaw_deg: float, *, upside_down: bool) -> str:

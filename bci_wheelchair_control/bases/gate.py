@@ -2,9 +2,9 @@
 
 import math
 
+from bci_wheelchair_control.core.publishers import PublisherCount
+from bci_wheelchair_control.core.watchdog import MAX_LEAD_S
 from bci_wheelchair_control.geometry import Body, Velocity
-from bci_wheelchair_control.safety.publishers import PublisherCount
-from bci_wheelchair_control.safety.watchdog import MAX_LEAD_S
 
 STILL = Velocity()
 MAX_EXCESS = 2.0

@@ -166,7 +166,7 @@ class RoboclawBase(LinkedBase):
         self._rad_per_count = math.tau / settings.counts_per_turn
         self._top_rad_s = geometry.body.max_wheel_speed_m_s / geometry.body.wheel_radius_m
         self._angles = WheelAngles(wrap=2**32)
-        self._follower = _Follower(self._top_rad_s)
+        self._tracker = _Follower(self._top_rad_s)
         self._asked_to_move = self._driven = True
 
     def _connect(self) -> Link:
@@ -184,7 +184,7 @@ class RoboclawBase(LinkedBase):
         self._driven = last.driven
         max_counts = 2 * self._top_rad_s * self._longest_travel_s(now_s) / self._rad_per_count
         angles_rad = self._angles.add(last.counts, self._rad_per_count, max_counts)
-        astray = self._follower.is_astray(angles_rad, last.asked_s)
+        astray = self._tracker.is_astray(angles_rad, last.asked_s)
         fault = next(filter(None, map(_fault, reports)), _ASTRAY if astray else "")
         return BaseReading(
             angles_rad, battery_v=last.battery_v, fault=fault, wheel_time_s=last.asked_s
@@ -192,7 +192,7 @@ class RoboclawBase(LinkedBase):
 
     def _request(self, command: BaseCommand, now_s: float) -> bytes:
         speeds = limit_speeds(command.speeds_rad_s, self._top_rad_s)
-        self._follower.wanted_rad_s = Wheels() if command.open_loop else speeds
+        self._tracker.wanted_rad_s = Wheels() if command.open_loop else speeds
         scale = FULL_DUTY / self._top_rad_s if command.open_loop else 1 / self._rad_per_count
         values = (round(speeds.left * scale), round(speeds.right * scale))
         self._asked_to_move = any(values)

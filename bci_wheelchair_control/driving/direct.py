@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.driving.driver import Driver
 from bci_wheelchair_control.driving.sonar_assist import SonarAssistant
 from bci_wheelchair_control.driving.turning import Turn
 from bci_wheelchair_control.geometry import Velocity
-from bci_wheelchair_control.perception.senses import Senses
-from bci_wheelchair_control.safety import reasons
+from bci_wheelchair_control.perception.costmap import LocalCostmap, Obstacles
 from bci_wheelchair_control.safety.crawl import Crawl
-from bci_wheelchair_control.safety.filter import LAG_S, Filtered, Obstacles, SafetyFilter
-from bci_wheelchair_control.safety.reasons import Reason
+from bci_wheelchair_control.safety.filter import LAG_S, Filtered, SafetyFilter
 from bci_wheelchair_control.safety.sweep import clear_fraction
 from bci_wheelchair_control.settings import ControlSettings
 from bci_wheelchair_interfaces.commands import Command
@@ -32,12 +32,14 @@ class DirectDriver(Driver):
     close. Where a chair cannot turn, a second turn command backs it out.
     """
 
-    def __init__(self, settings: ControlSettings, senses: Senses, safety: SafetyFilter) -> None:
+    def __init__(
+        self, settings: ControlSettings, costmap: LocalCostmap, safety: SafetyFilter
+    ) -> None:
         super().__init__(settings.motion, safety.limits)
-        self._senses, self._safety = senses, safety
-        self._has_lidar = bool(senses.scanners)
-        self._assistant = SonarAssistant(safety.limits, senses) if settings.assist else None
-        self._crawl = None if self._has_lidar else Crawl(senses.geometry, self._limits)
+        self._costmap, self._safety = costmap, safety
+        self._has_lidar = bool(costmap.scanners)
+        self._assistant = SonarAssistant(safety.limits, costmap) if settings.assist else None
+        self._crawl = None if self._has_lidar else Crawl(costmap.geometry, self._limits)
         self._turned_s = dict.fromkeys(_SIDES, -math.inf)
         self._blocked_ahead_s = -math.inf
         self._offers_back = self._is_pulling_up = False
@@ -56,7 +58,7 @@ class DirectDriver(Driver):
             self._assistant.reset()
 
     def obey(self, command: Command, now_s: float, eeg_from_s: float) -> Reason | None:
-        self._commanded_at_m = self._senses.travel_m
+        self._commanded_at_m = self._costmap.travel_m
         if command in _SIDES:
             # Windows overlap, so one look can give the same command twice. That is one turn.
             if eeg_from_s < self._turned_s[command]:
@@ -83,13 +85,13 @@ class DirectDriver(Driver):
             self._blocked_ahead_s = now_s
         if self._turn:
             turn_rad_s = self._turn.speed_rad_s(
-                self._senses.pose.yaw_rad, sent.angular_rad_s, now_s
+                self._costmap.pose.yaw_rad, sent.angular_rad_s, now_s
             )
             if not self._turn.is_done:
                 return Velocity(0.0, turn_rad_s)
             self._turn = None
         if self._gear < 0:
-            gone_m = self._senses.travel_m - self._commanded_at_m - sent.linear_m_s * LAG_S
+            gone_m = self._costmap.travel_m - self._commanded_at_m - sent.linear_m_s * LAG_S
             if gone_m < min(self._motion.back_m, self.max_travel_m):
                 return Velocity(-REVERSE_FRACTION * self._cruise_m_s, 0.0)
             self._gear = 0
@@ -108,7 +110,7 @@ class DirectDriver(Driver):
         rolling_m = speed_m_s * (LAG_S + speed_m_s / self._limits.braking_m_s2)
         if (
             is_cruising
-            and self._senses.travel_m + rolling_m > self._commanded_at_m + self.max_travel_m
+            and self._costmap.travel_m + rolling_m > self._commanded_at_m + self.max_travel_m
         ):
             return reasons.FAR_ENOUGH
         return filtered.blocked
@@ -121,7 +123,7 @@ class DirectDriver(Driver):
             self._gear, self._offers_back = -1, False
             return None
         self._offers_back, self._gear = False, max(self._gear, 0)
-        self._turn = self._turn or Turn(self._senses.pose.yaw_rad, now_s, self._limits)
+        self._turn = self._turn or Turn(self._costmap.pose.yaw_rad, now_s, self._limits)
         self._turn.add(angle_rad)
         if self._assistant:
             self._assistant.reset()
@@ -134,5 +136,5 @@ class DirectDriver(Driver):
 
     def _fits(self, motion: Velocity) -> float:
         """Return how much of a second at this velocity is clear."""
-        points = np.concatenate(self._senses.obstacles(self._safety.reach_m))
-        return clear_fraction(self._senses.geometry.body, motion, 1, points, self._limits.margin_m)
+        points = np.concatenate(self._costmap.obstacles(self._safety.reach_m))
+        return clear_fraction(self._costmap.geometry.body, motion, 1, points, self._limits.margin_m)

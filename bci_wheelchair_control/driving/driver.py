@@ -3,9 +3,10 @@
 import math
 from abc import ABC, abstractmethod
 
+from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Velocity
-from bci_wheelchair_control.safety.filter import Filtered, Obstacles
-from bci_wheelchair_control.safety.reasons import Reason
+from bci_wheelchair_control.perception.costmap import Obstacles
+from bci_wheelchair_control.safety.filter import Filtered
 from bci_wheelchair_control.settings import MotionSettings, SafetySettings
 from bci_wheelchair_interfaces.commands import Command
 

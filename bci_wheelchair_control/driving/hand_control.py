@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from bci_wheelchair_control.core.watchdog import MAX_AGE_S, MAX_LEAD_S
 from bci_wheelchair_control.geometry import Velocity
-from bci_wheelchair_control.safety.watchdog import MAX_AGE_S, MAX_LEAD_S
 from bci_wheelchair_control.settings import HandSettings, SafetySettings
 
 TIMEOUT_S = 0.3

@@ -2,15 +2,15 @@
 
 import math
 
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.publishers import PublisherCount
+from bci_wheelchair_control.core.reasons import Reason
+from bci_wheelchair_control.core.watchdog import Watchdog
 from bci_wheelchair_control.driving.driver import Driver
 from bci_wheelchair_control.geometry import Pose, Velocity
-from bci_wheelchair_control.navigation.orders import HALT, PLACE, YIELD_S, Order, Progress
-from bci_wheelchair_control.perception.senses import Senses
-from bci_wheelchair_control.safety import reasons
-from bci_wheelchair_control.safety.filter import Filtered, Obstacles
-from bci_wheelchair_control.safety.publishers import PublisherCount
-from bci_wheelchair_control.safety.reasons import Reason
-from bci_wheelchair_control.safety.watchdog import Watchdog
+from bci_wheelchair_control.messages.orders import HALT, PLACE, YIELD_S, Order, Progress
+from bci_wheelchair_control.perception.costmap import LocalCostmap, Obstacles
+from bci_wheelchair_control.safety.filter import Filtered
 from bci_wheelchair_control.settings import MotionSettings, SafetySettings
 from bci_wheelchair_interfaces.commands import Command
 
@@ -29,9 +29,11 @@ class NavigatedDriver(Driver):
     Send what `take_orders` returns, and feed `on_velocity` and `on_progress`.
     """
 
-    def __init__(self, motion: MotionSettings, limits: SafetySettings, senses: Senses) -> None:
+    def __init__(
+        self, motion: MotionSettings, limits: SafetySettings, costmap: LocalCostmap
+    ) -> None:
         super().__init__(motion, limits)
-        self._senses = senses
+        self._costmap = costmap
         remedy = "Wait for it to start, and close other programs."
         self._velocities = Watchdog("the planner", remedy)
         self._reports = Watchdog("the planner", remedy)
@@ -108,7 +110,7 @@ class NavigatedDriver(Driver):
         self._ordered_s = now_s
         if self._first_number is None:
             self._first_number, self._unblocked_s = self._order.number, now_s
-            self._commanded_at_m = self._senses.travel_m
+            self._commanded_at_m = self._costmap.travel_m
 
     def halt(self) -> None:
         super().halt()
@@ -124,7 +126,7 @@ class NavigatedDriver(Driver):
         if self._first_number is None:
             ending, self._ending = self._ending, None
             return ending
-        if self._senses.travel_m - self._commanded_at_m > self.max_travel_m:
+        if self._costmap.travel_m - self._commanded_at_m > self.max_travel_m:
             return reasons.FAR_ENOUGH
         if not filtered.blocked:
             self._unblocked_s = now_s

@@ -11,8 +11,8 @@ import yaml
 from numpy.typing import NDArray
 from PIL import Image
 
+from bci_wheelchair_control.core.plane import Points, to_local, to_world
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.perception.plane import Points, to_local, to_world
 from bci_wheelchair_interfaces.arrays import Floats, Integers
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.files import atomic_write, read_yaml

@@ -5,18 +5,18 @@ from concurrent.futures import Executor
 from typing import NamedTuple
 
 from bci_wheelchair_control.bases.base import Scan
+from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Geometry, Pose, Velocity
+from bci_wheelchair_control.messages.orders import HALT, PLACE, WAY_COMMANDS, Order, Progress
 from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.local.planner import LocalPlanner
-from bci_wheelchair_control.navigation.orders import HALT, PLACE, WAY_COMMANDS, Order, Progress
 from bci_wheelchair_control.navigation.routing import endings
+from bci_wheelchair_control.navigation.routing.place_navigator import PlaceNavigator
 from bci_wheelchair_control.navigation.routing.site import Site
-from bci_wheelchair_control.navigation.routing.trips import Trips
 from bci_wheelchair_control.navigation.steering.steering import Steering
 from bci_wheelchair_control.navigation.steering.ways import Ways
-from bci_wheelchair_control.perception.senses import Senses
+from bci_wheelchair_control.perception.costmap import LocalCostmap
 from bci_wheelchair_control.safety.limits import within_reach
-from bci_wheelchair_control.safety.reasons import Reason
 from bci_wheelchair_control.settings import SafetySettings
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.commands import Command
@@ -39,7 +39,7 @@ class View(NamedTuple):
 
 
 class Navigator:
-    """Feed `senses`, `on_scan` and `on_order`; call `step` every `CYCLE_S`, and send `progress`.
+    """Feed `costmap`, `on_scan` and `on_order`; call `step` every `CYCLE_S`, and send `progress`.
 
     Args:
         geometry: The chair.
@@ -57,10 +57,10 @@ class Navigator:
     ) -> None:
         limits = within_reach(limits, geometry.body)
         reach_m = MEMORY_WIDTHS * geometry.body.width_m
-        self.senses = Senses(geometry, limits, reach_m, matches_scans=True)
-        self.planner = LocalPlanner(self.senses, limits)
+        self.costmap = LocalCostmap(geometry, limits, reach_m, matches_scans=True)
+        self.planner = LocalPlanner(self.costmap, limits)
         self._steering = Steering(self.planner)
-        self.places = Trips(site, self.planner, worker) if site else None
+        self.places = PlaceNavigator(site, self.planner, worker) if site else None
         self._reason: Reason | None = None
         self._order: Order | None = None
         self._scanned_s = dict.fromkeys(geometry.lidars, -math.inf)
@@ -87,7 +87,7 @@ class Navigator:
 
     def view(self) -> View:
         """Return the ways on offer and the way being driven, as seen from the chair."""
-        pose, planner = self.senses.pose, self.planner
+        pose, planner = self.costmap.pose, self.planner
         ways = {command: paths.seen_from(way, pose) for command, way in self._steering.ways.items()}
         plan = paths.NO_PATH if planner.has_arrived else planner.remaining
         return View({} if self._is_on_a_trip else ways, paths.seen_from(plan, pose))
@@ -95,10 +95,10 @@ class Navigator:
     def on_scan(self, name: str, scan: Scan, now_s: float, age_s: float = 0.0) -> None:
         """Take a lidar's scan."""
         is_due = not 0 <= now_s - self._scanned_s[name] < SCAN_PERIOD_S
-        if is_due and (beams := self.senses.on_scan(name, scan, now_s, age_s)):
+        if is_due and (beams := self.costmap.on_scan(name, scan, now_s, age_s)):
             self._scanned_s[name] = now_s
             if self.places:
-                self.places.localizer.update(beams, self.senses.pose_at(now_s - age_s), now_s)
+                self.places.localizer.update(beams, self.costmap.tracker.at(now_s - age_s), now_s)
 
     def on_order(self, order: Order, now_s: float) -> None:
         """Take an order. The first one heard is not carried out, since it may be an old one."""

@@ -9,14 +9,14 @@ from nav_msgs.msg import Path
 from std_msgs.msg import String
 
 from bci_wheelchair_control.geometry import load_geometry
+from bci_wheelchair_control.messages.orders import WAY_COMMANDS, Order, Progress
 from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.local.search import compile_now
 from bci_wheelchair_control.navigation.localization import localizer
 from bci_wheelchair_control.navigation.navigator import CYCLE_S, Navigator
-from bci_wheelchair_control.navigation.orders import WAY_COMMANDS, Order, Progress
 from bci_wheelchair_control.navigation.places import find_place
 from bci_wheelchair_control.navigation.ros.conversions import path_message
-from bci_wheelchair_control.navigation.ros.nav2 import Nav2Journey, amcl_pose
+from bci_wheelchair_control.navigation.ros.nav2 import Nav2PathFollower, amcl_pose
 from bci_wheelchair_control.navigation.ros.places import PlacesTopics
 from bci_wheelchair_control.navigation.routing.site import Site
 from bci_wheelchair_control.navigation.settings import NavigationSettings
@@ -57,8 +57,8 @@ class NavigationNode(ChairNode):
             command: self.create_publisher(Path, topics.way(command.value), qos.LATEST)
             for command in WAY_COMMANDS
         }
-        senses = navigator.senses
-        listen_to_sensors(self, senses, navigator.on_scan, senses.on_range, senses.lone_sonars)
+        costmap = navigator.costmap
+        listen_to_sensors(self, costmap, navigator.on_scan, costmap.on_range, costmap.sonars.lone)
         self.create_subscription(String, topics.ORDER, self._on_order, qos.STREAM)
         self.every(CYCLE_S, self._cycle)
         self.every(VIEW_PERIOD_S, self._show)
@@ -80,12 +80,12 @@ class NavigationNode(ChairNode):
         if not trips:
             return None
         if settings.nav2:
-            trips.localizer = amcl_pose(self, self._navigator.senses)
-            trips.journey = Nav2Journey(self)
+            trips.localizer = amcl_pose(self, self._navigator.costmap)
+            trips.follower = Nav2PathFollower(self)
         else:
             localizer.compile_now()
         if settings.start:
-            trips.set_pose(find_place(trips.atlas.site.places, settings.start))
+            trips.set_pose(find_place(trips.global_planner.site.places, settings.start))
         return PlacesTopics(self, trips, localizes=not settings.nav2)
 
     def _on_order(self, message: String) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bci_wheelchair_control.perception.plane import Points
+from bci_wheelchair_control.core.plane import Points
 from bci_wheelchair_interfaces.arrays import Booleans, Floats, Integers
 
 

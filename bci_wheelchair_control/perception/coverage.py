@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import Points
 from bci_wheelchair_control.geometry import Geometry, Lidar, RangeSensor
-from bci_wheelchair_control.perception.plane import Points
 from bci_wheelchair_interfaces.arrays import Booleans
 
 OUT_WIDTHS = 0.75

@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
-from bci_wheelchair_control.geometry import Pose, RangeSensor
-from bci_wheelchair_control.perception.plane import (
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.plane import (
     NO_POINTS,
     Points,
     fan,
@@ -14,8 +14,8 @@ from bci_wheelchair_control.perception.plane import (
     to_local,
     to_world,
 )
-from bci_wheelchair_control.safety import reasons
-from bci_wheelchair_control.safety.watchdog import Watchdog
+from bci_wheelchair_control.core.watchdog import Watchdog
+from bci_wheelchair_control.geometry import Pose, RangeSensor
 
 ECHO_MEMORY = 3
 """An echo counts for this many readings, so that a missed one does not clear the way."""

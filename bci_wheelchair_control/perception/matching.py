@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import compose, position, relative, to_world
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.perception.beams import Beams
-from bci_wheelchair_control.perception.plane import compose, position, relative, to_world
 
 KEY_TRAVEL_M = 0.15
 KEY_TURN_RAD = 0.2

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bci_wheelchair_control.bases import frames
+from bci_wheelchair_control.core import frames
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_interfaces.arrays import Floats
 

@@ -15,9 +15,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import LaserScan, Range
 
 from bci_wheelchair_control.bases.base import Scan
+from bci_wheelchair_control.core.poses import floor_pose
+from bci_wheelchair_control.perception.costmap import LocalCostmap
 from bci_wheelchair_control.perception.mounts import Mount, StaticTransforms
-from bci_wheelchair_control.perception.poses import floor_pose
-from bci_wheelchair_control.perception.senses import Senses
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.ros import messages, qos
 from bci_wheelchair_interfaces.ros.node import ChairNode
@@ -42,15 +42,15 @@ def arrival(node: ChairNode, message: Any) -> tuple[float, float]:
 
 def listen_to_sensors(
     node: ChairNode,
-    senses: Senses,
+    costmap: LocalCostmap,
     on_scan: Callable[[str, Scan, float, float], object],
     on_range: Callable[[str, float, float, float], object],
     sonars: list[str],
 ) -> None:
-    """Hand odometry to `senses`, and each reading to a callback with its name, time and age."""
+    """Hand odometry to `costmap`, and each reading to a callback with its name, time and age."""
 
     def take_odometry(message: Odometry) -> None:
-        senses.on_odometry(floor_pose(message.pose.pose), *arrival(node, message))
+        costmap.on_odometry(floor_pose(message.pose.pose), *arrival(node, message))
 
     def take_range(name: str, message: Range) -> None:
         # Some drivers report their limit when nothing is in range.
@@ -58,7 +58,7 @@ def listen_to_sensors(
         on_range(name, math.inf if is_clear else message.range, *arrival(node, message))
 
     def take_mount(name: str, mount: Mount) -> None:
-        senses.scanners[name].set_mount(mount.pose, upside_down=mount.upside_down)
+        costmap.scanners[name].scanner.set_mount(mount.pose, upside_down=mount.upside_down)
 
     def take_scan(name: str, message: LaserScan) -> None:
         mounts.update(name, message.header.frame_id, functools.partial(take_mount, name))
@@ -69,7 +69,7 @@ def listen_to_sensors(
     subscribe(Odometry, topics.ODOM, take_odometry)
     for name in sonars:
         subscribe(Range, topics.sonar(name), functools.partial(take_range, name))
-    for name in senses.scanners:
+    for name in costmap.scanners:
         subscribe(LaserScan, topics.scan(name), functools.partial(take_scan, name))
 
 

@@ -12,13 +12,13 @@ import math
 import numpy as np
 
 from bci_wheelchair_control.bases.base import Scan
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.plane import turning_radius_m, wrap
+from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Body, Lidar, Pose
 from bci_wheelchair_control.perception.beams import Beams
-from bci_wheelchair_control.perception.plane import turning_radius_m, wrap
 from bci_wheelchair_control.perception.scanner_fan import Fan, layout
 from bci_wheelchair_control.perception.scanner_motion import MotionCheck
-from bci_wheelchair_control.safety import reasons
-from bci_wheelchair_control.safety.reasons import Reason
 from bci_wheelchair_interfaces.arrays import Booleans, Floats
 
 MAX_BEAMS = 8192
@@ -30,7 +30,7 @@ LONGEST_M = 200.0
 DARK_RANGE = 0.5
 """Dark things answer only from nearer, so no return is clear for this part of the range."""
 MAX_OPEN_M = 5.0
-GROPE_M = 0.3
+CREEP_DISTANCE_M = 0.3
 """How far past its turning circle a chair may go on a scan that holds nothing but 0 or NaN."""
 FAR_RANGE = 0.8
 """A surface beyond this part of the range may fade from view by itself."""
@@ -203,8 +203,8 @@ class Scanner:
         is_open = beyond | (blank & self._has_answered)
         open_m = min(DARK_RANGE * max_m, MAX_OPEN_M)
         if not hit.any():
-            grope_m = np.minimum(fan.body_m + self._grope_m(), open_m)
-            return np.where(is_open, open_m, blank * grope_m)
+            creep_m = np.minimum(fan.body_m + self._creep_distance_m(), open_m)
+            return np.where(is_open, open_m, blank * creep_m)
 
         gaps, before, after, widths_rad = fan.gaps(hit)
         nearer_m = np.minimum(hits_m[before], hits_m[after])
@@ -219,9 +219,9 @@ class Scanner:
         clear_m[gaps] = believed * np.where(is_slit, nearer_m, open_m)
         return clear_m
 
-    def _grope_m(self) -> float:
+    def _creep_distance_m(self) -> float:
         body = self._body
-        return GROPE_M + turning_radius_m(body) - max(body.front_m, body.rear_m)
+        return CREEP_DISTANCE_M + turning_radius_m(body) - max(body.front_m, body.rear_m)
 
 
 def _bridge_slivers(fan: Fan, clear_m: Floats) -> None:

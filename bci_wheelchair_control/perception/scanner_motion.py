@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.plane import position, wrap
+from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.perception.plane import position, wrap
 from bci_wheelchair_control.perception.scanner_fan import Fan
-from bci_wheelchair_control.safety import reasons
-from bci_wheelchair_control.safety.reasons import Reason
 from bci_wheelchair_interfaces.arrays import Floats
 
 STRETCH_M = 0.15
@@ -40,7 +40,7 @@ STUCK_POINTS = 5
 NOISE_M = 0.002
 
 
-class Account(NamedTuple):
+class MountingHypothesis(NamedTuple):
     """How a scanner may really sit, beside what the geometry says."""
 
     turned_deg: int = 0
@@ -48,13 +48,13 @@ class Account(NamedTuple):
     moving: bool = True
 
 
-ACCOUNTS = (
-    *(Account(turn, flipped) for flipped in (False, True) for turn in range(0, 360, 45)),
-    Account(moving=False),
+HYPOTHESES = (
+    *(MountingHypothesis(turn, flipped) for flipped in (False, True) for turn in range(0, 360, 45)),
+    MountingHypothesis(moving=False),
 )
-_STILL = len(ACCOUNTS) - 1
-_TURNS = np.array([a.moving * cmath.rect(1, -math.radians(a.turned_deg)) for a in ACCOUNTS])
-_SIGNS = np.array([a.moving * (-1 if a.flipped else 1) for a in ACCOUNTS])
+_STILL = len(HYPOTHESES) - 1
+_TURNS = np.array([a.moving * cmath.rect(1, -math.radians(a.turned_deg)) for a in HYPOTHESES])
+_SIGNS = np.array([a.moving * (-1 if a.flipped else 1) for a in HYPOTHESES])
 
 
 class _View(NamedTuple):
@@ -73,7 +73,7 @@ class MotionCheck:
         self._repeats = 0
         self._is_stuck = False
         self._strikes = 0
-        self._wrong_account = 0
+        self._wrong_mounting = 0
         self._slipping_until_s = -math.inf
 
     def check(self, fan: Fan, hits_m: Floats, pose: Pose, now_s: float) -> Reason | None:
@@ -87,7 +87,7 @@ class MotionCheck:
             if self._start is not None and stretches <= MAX_STRETCHES:
                 self._judge(self._start, view, now_s)
             self._start = view
-        if self._wrong_account:
+        if self._wrong_mounting:
             return reasons.moves_wrongly(self._part)
         return reasons.SLIPPING if now_s < self._slipping_until_s else None
 
@@ -107,7 +107,7 @@ class MotionCheck:
         return self._is_stuck
 
     def _judge(self, start: _View, view: _View, now_s: float) -> None:
-        if not self._wrong_account:  # nearly always, odometry fits and nothing else need be tried
+        if not self._wrong_mounting:  # nearly always, odometry fits and nothing else need be tried
             errors, widths_m = _errors(start, view, slice(1))
             if widths_m[errors[0] > 2].sum() < MIN_VOTE_M:
                 self._strikes = 0
@@ -115,10 +115,10 @@ class MotionCheck:
         errors, widths_m = _errors(start, view, slice(None))
         fits, misfits = errors < 1, errors > 2
         against_m, for_m = (fits & misfits[0]) @ widths_m, (misfits & fits[0]) @ widths_m
-        if wrong := self._wrong_account:
+        if wrong := self._wrong_mounting:
             # A mount does not mend itself: only a drive that shows the opposite lifts the stop.
             if for_m[wrong] >= max(MIN_VOTE_M, MAJORITY * against_m[wrong]):
-                self._wrong_account = 0
+                self._wrong_mounting = 0
             return
         best = int(np.argmax(against_m - for_m))
         is_against = against_m[best] >= max(MIN_VOTE_M, MAJORITY * for_m[best])
@@ -128,7 +128,7 @@ class MotionCheck:
             if against_m[_STILL] - for_m[_STILL] >= 0.9 * (against_m[best] - for_m[best]):
                 self._slipping_until_s = now_s + SLIP_S
             else:
-                self._wrong_account = best
+                self._wrong_mounting = best
 
 
 class MountSurvey:
@@ -136,7 +136,7 @@ class MountSurvey:
 
     def __init__(self) -> None:
         self._start: _View | None = None
-        self._fits_m = np.zeros(len(ACCOUNTS))
+        self._fits_m = np.zeros(len(HYPOTHESES))
         self.stretches = 0
 
     def add(self, fan: Fan, hits_m: Floats, pose: Pose) -> None:
@@ -150,10 +150,10 @@ class MountSurvey:
                 self.stretches += 1
             self._start = view
 
-    def likeliest(self) -> list[Account]:
+    def likeliest(self) -> list[MountingHypothesis]:
         """Return the accounts that fit about as well as the best one."""
         bar_m = self._fits_m.max() - MIN_VOTE_M - 0.05 * np.ptp(self._fits_m)
-        return [a for a, fit_m in zip(ACCOUNTS, self._fits_m, strict=True) if fit_m >= bar_m]
+        return [a for a, fit_m in zip(HYPOTHESES, self._fits_m, strict=True) if fit_m >= bar_m]
 
 
 def _stretches(start: Pose, end: Pose) -> float:
@@ -168,19 +168,19 @@ def _sample(view: _View) -> tuple[slice, Floats]:
     return beams, np.where((hits_m > 0) & (hits_m < MAX_RANGE_M), hits_m, np.nan)
 
 
-def _errors(start: _View, view: _View, accounts: slice) -> tuple[Floats, Floats]:
+def _errors(start: _View, view: _View, hypotheses: slice) -> tuple[Floats, Floats]:
     """Return the errors in tolerances, and the width of surface that each point stands for."""
     beams, ranges_m = _sample(view)
-    errors = _errors_m(start, view, accounts) / (TOLERANCE_M + TOLERANCE_PER_M * ranges_m)
+    errors = _errors_m(start, view, hypotheses) / (TOLERANCE_M + TOLERANCE_PER_M * ranges_m)
     return errors, np.nan_to_num(ranges_m) * view.fan.step_rad * beams.step
 
 
-def _errors_m(start: _View, view: _View, accounts: slice) -> Floats:
+def _errors_m(start: _View, view: _View, hypotheses: slice) -> Floats:
     """Return how far each point lies from the earlier surface, (accounts, points), or NaN."""
     turn_rad = wrap(view.pose.yaw_rad - start.pose.yaw_rad)
     shift = (position(view.pose) - position(start.pose)) * cmath.rect(1, -start.pose.yaw_rad)
     shift += view.fan.origin * (cmath.rect(1, turn_rad) - 1)
-    signs, shifts = _SIGNS[accounts, np.newaxis], shift * _TURNS[accounts, np.newaxis]
+    signs, shifts = _SIGNS[hypotheses, np.newaxis], shift * _TURNS[hypotheses, np.newaxis]
     beams, ranges_m = _sample(view)
     points = ranges_m * view.fan.rays[beams] * np.exp(1j * turn_rad * signs)
     points += np.where(signs < 0, shifts.conjugate(), shifts)

@@ -3,8 +3,8 @@
 import math
 from collections import deque
 
+from bci_wheelchair_control.core.plane import compose, position, relative, wrap
 from bci_wheelchair_control.geometry import Body, Pose, Velocity
-from bci_wheelchair_control.perception.plane import compose, position, relative, wrap
 
 MAX_STEP_M = 0.5
 MAX_STEP_RAD = 1.0

@@ -1,8 +1,8 @@
 """Slowing a chair that has only sonars, wherever it may touch what they cannot hear."""
 
+from bci_wheelchair_control.core.plane import Points, gaps_m
 from bci_wheelchair_control.geometry import Geometry, Velocity
 from bci_wheelchair_control.perception.coverage import blind_sides
-from bci_wheelchair_control.perception.plane import Points, gaps_m
 from bci_wheelchair_control.settings import SafetySettings
 
 SPEED_FRACTION = 0.25

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.plane import Points, turning_radius_m
+from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Geometry, Velocity
-from bci_wheelchair_control.perception.plane import NO_POINTS, Points, turning_radius_m
-from bci_wheelchair_control.safety import reasons
+from bci_wheelchair_control.perception.costmap import Obstacles
 from bci_wheelchair_control.safety.limits import limit, within_reach
-from bci_wheelchair_control.safety.reasons import Reason
 from bci_wheelchair_control.safety.sweep import clear_fraction
 from bci_wheelchair_control.settings import SafetySettings
 
@@ -26,14 +27,6 @@ MAX_CURVE_RAD = math.radians(45)
 """With sonars, a tight curve is followed this far, which is well past where it could stop."""
 STANDSTILL_WIDTHS_PER_S = 0.015
 """A chair that has had to be slowed to less than this is blocked."""
-
-
-class Obstacles(NamedTuple):
-    """Points in the body's frame that it must keep clear of."""
-
-    seen: Points
-    unseen: Points = NO_POINTS
-    """The edge of the floor that no sensor has seen to be clear."""
 
 
 class Filtered(NamedTuple):

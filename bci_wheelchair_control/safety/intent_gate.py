@@ -1,9 +1,9 @@
 """Whether the decoder can be believed."""
 
-from bci_wheelchair_control.safety import reasons
-from bci_wheelchair_control.safety.publishers import PublisherCount
-from bci_wheelchair_control.safety.reasons import Reason
-from bci_wheelchair_control.safety.watchdog import Watchdog
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.publishers import PublisherCount
+from bci_wheelchair_control.core.reasons import Reason
+from bci_wheelchair_control.core.watchdog import Watchdog
 from bci_wheelchair_control.settings import ControlSettings
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.commands import Intent

@@ -1,8 +1,8 @@
 """Limiting the chair by the rider's Quality of Operating and fatigue."""
 
-from bci_wheelchair_control.safety import reasons
-from bci_wheelchair_control.safety.reasons import Reason
-from bci_wheelchair_control.safety.watchdog import Watchdog
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.reasons import Reason
+from bci_wheelchair_control.core.watchdog import Watchdog
 from bci_wheelchair_control.settings import OperatorLimits
 
 SCORE_TIMEOUT_S = 2.5

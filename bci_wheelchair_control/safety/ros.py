@@ -8,16 +8,16 @@ from rclpy.node import Node
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
-from bci_wheelchair_control.driving.controller import Controller
-from bci_wheelchair_control.safety import reasons
-from bci_wheelchair_control.safety.publishers import PublisherCount
-from bci_wheelchair_control.safety.reasons import Reason
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.publishers import PublisherCount
+from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.settings import ControlSettings
+from bci_wheelchair_control.supervision.supervisor import Supervisor
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.ros import qos
 
 
-def serve_rider(node: Node, controller: Controller, step: Callable[[], None]) -> None:
+def serve_rider(node: Node, controller: Supervisor, step: Callable[[], None]) -> None:
     """Offer `park` and `wake`, and follow `lights_shown`. `step` publishes what has changed."""
 
     def on_lights(message: Bool) -> None:
@@ -55,7 +55,7 @@ class SecondPublisherWatch:
     def __init__(
         self,
         node: Node,
-        controller: Controller,
+        controller: Supervisor,
         topic: str,
         cause: Callable[[float], Reason | None],
         reason: Reason,
@@ -82,12 +82,12 @@ class SecondPublisherWatch:
 
 
 def watch_publishers(
-    node: Node, controller: Controller, settings: ControlSettings
+    node: Node, controller: Supervisor, settings: ControlSettings
 ) -> list[SecondPublisherWatch]:
     """Return the watches for a second planner and, in a simulation, for another base."""
     watches = []
     if not settings.real_base:  # any base publishes odom, whoever wrote it
-        cause = controller.senses.odometry_cause
+        cause = controller.costmap.odometry.cause
         watches.append(
             SecondPublisherWatch(node, controller, topics.ODOM, cause, reasons.OTHER_BASE)
         )

@@ -4,8 +4,8 @@ import math
 from collections import deque
 from typing import NamedTuple
 
+from bci_wheelchair_control.core.plane import position
 from bci_wheelchair_control.geometry import Body, Pose, Velocity
-from bci_wheelchair_control.perception.plane import position
 from bci_wheelchair_control.safety.filter import LAG_S
 
 # The chair is judged over the latest stretch that is this long in both time and travel.

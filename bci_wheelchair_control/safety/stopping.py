@@ -2,8 +2,8 @@
 
 import math
 
-from bci_wheelchair_control.safety import reasons
-from bci_wheelchair_control.safety.reasons import Reason
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_interfaces.commands import Command, Intent
 
 NO_STOP_TRAVEL_M = 1.5

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import Points, gaps_m, turning_radius_m
 from bci_wheelchair_control.geometry import Body, Velocity
-from bci_wheelchair_control.perception.plane import Points, gaps_m, turning_radius_m
 
 MIN_POSES = 6
 POSES_PER_WIDTH = 16

@@ -29,7 +29,7 @@ _PEAK_WIDTH_S = 0.1
 _PEAK_DELAY_S = 0.13  # where in the modelled response its strongest part is put
 
 
-class Look(NamedTuple):
+class TrialRows(NamedTuple):
     """Unbroken, sound EEG from one trial."""
 
     rows: Floats
@@ -43,7 +43,7 @@ class Look(NamedTuple):
     cue_tick: int
 
 
-def fit_response(setup: Setup, looks: Sequence[Look]) -> Response:
+def fit_response(setup: Setup, looks: Sequence[TrialRows]) -> Response:
     """Return the response, fitting it and each look's phase by turns."""
     response = _regress(setup, _first_alignment(setup, looks))
     for _ in range(ALIGNMENTS):
@@ -52,14 +52,14 @@ def fit_response(setup: Setup, looks: Sequence[Look]) -> Response:
     return response
 
 
-def align(look: Look, response: Response, templates: Templates) -> int:
+def align(look: TrialRows, response: Response, templates: Templates) -> int:
     """Return the tick of the cycle on which a look's first row fits best."""
     components = look.rows @ response.unmixing[:, :COMPONENTS]
     components = np.c_[components / components.std(), np.full(len(components), -0.5)]
     return int(templates.at_every_phase(components, 0)[look.code].argmax())
 
 
-def _regress(setup: Setup, aligned: Sequence[tuple[Look, int]]) -> Response:
+def _regress(setup: Setup, aligned: Sequence[tuple[TrialRows, int]]) -> Response:
     channels, lagged = len(setup.channels), aligned[0][0].rows.shape[1]
     powers = np.array([look.rows[:, :channels].var() for look, _ in aligned])
     weights = np.minimum(1, np.median(powers) / powers)  # an artefact must not decide the fit
@@ -86,7 +86,7 @@ def _predict(moments: Floats, channels: int) -> tuple[Floats, Floats]:
     return coefficients, np.linalg.inv(np.linalg.cholesky(errors)).T
 
 
-def _first_alignment(setup: Setup, looks: Sequence[Look]) -> list[tuple[Look, int]]:
+def _first_alignment(setup: Setup, looks: Sequence[TrialRows]) -> list[tuple[TrialRows, int]]:
     """Return some looks that are in step, each with its tick, with no model to go by.
 
     Looks that are in step add up to a peak in the EEG's cross-correlation with their codes.
@@ -113,7 +113,7 @@ def _first_alignment(setup: Setup, looks: Sequence[Look]) -> list[tuple[Look, in
     return max(candidates, key=lambda candidate: candidate[0])[1]
 
 
-def _guesses(looks: Sequence[Look]) -> Iterator[dict[int, int]]:
+def _guesses(looks: Sequence[TrialRows]) -> Iterator[dict[int, int]]:
     """Yield sets of looks, each look with its tick up to a delay that the set shares.
 
     The codes may have begun anew with each cue, or have run on regardless.

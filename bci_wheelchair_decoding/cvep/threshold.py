@@ -7,7 +7,7 @@ import numpy as np
 
 from bci_wheelchair_decoding.cued.parts import steps_in
 from bci_wheelchair_decoding.cvep.decoder import LOOK_STEPS, Setup
-from bci_wheelchair_decoding.cvep.fitting import Look, align
+from bci_wheelchair_decoding.cvep.fitting import TrialRows, align
 from bci_wheelchair_decoding.cvep.response import TICKS_PER_SAMPLE, Normaliser, Response, Templates
 from bci_wheelchair_decoding.method import STEP_S
 from bci_wheelchair_interfaces.arrays import Floats
@@ -20,7 +20,7 @@ _TAIL_PEAKS = 30
 _MAX_SHIFTS = 10
 
 
-def decoy_scores(look: Look, response: Response, templates: Templates) -> Floats:
+def decoy_scores(look: TrialRows, response: Response, templates: Templates) -> Floats:
     """Return scores (steps, decoys) for a look with its response taken away, as if it were rest.
 
     The decoys are all the codes, at several phases if there are few.

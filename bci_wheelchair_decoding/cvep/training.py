@@ -14,7 +14,7 @@ from bci_wheelchair_decoding.cued.trials import MAX_FOLDS, Cue
 from bci_wheelchair_decoding.cued.verdict import judge
 from bci_wheelchair_decoding.cued.windows import last_block_of, steps_unbroken
 from bci_wheelchair_decoding.cvep.decoder import CvepDecoder, Setup
-from bci_wheelchair_decoding.cvep.fitting import Look, fit_response
+from bci_wheelchair_decoding.cvep.fitting import TrialRows, fit_response
 from bci_wheelchair_decoding.cvep.response import TICKS_PER_SAMPLE, FrontEnd, Response, Templates
 from bci_wheelchair_decoding.cvep.threshold import decoy_scores, fit_threshold
 from bci_wheelchair_decoding.feed import Block, recording_blocks
@@ -68,7 +68,7 @@ class Session:
             session.trials.extend(Trial(cue, codes[cue], number) for cue in sorted(codes))
         return session
 
-    def looks(self) -> Iterator[Look]:
+    def looks(self) -> Iterator[TrialRows]:
         """Yield the sound EEG of each trial that has a code."""
         setup = self.setup
         for number, blocks in enumerate(self.blocks):
@@ -97,7 +97,7 @@ class Session:
                 for _, run in itertools.groupby(within.tolist(), runs.tolist().__getitem__):
                     if len(steps := list(run)) * STEP_S >= MIN_LOOK_S:
                         own = np.concatenate([rows[step] for step in steps])
-                        yield Look(
+                        yield TrialRows(
                             own, len(steps), code, index, number, ticks[steps[0]], round(cue_tick)
                         )
 

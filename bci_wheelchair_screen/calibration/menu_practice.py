@@ -5,9 +5,9 @@ import math
 import random
 from collections.abc import Callable
 
-from bci_wheelchair_control.driving.menu import Act, Menu, MenuSettings
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.navigation.routing.state import PlacesState
+from bci_wheelchair_control.menu import Act, Menu, MenuSettings
+from bci_wheelchair_control.messages.places import PlacesState
 from bci_wheelchair_interfaces.commands import REST, Intent
 from bci_wheelchair_interfaces.recording import Event
 from bci_wheelchair_screen.guide import Step

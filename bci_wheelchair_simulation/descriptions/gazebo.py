@@ -5,7 +5,8 @@ from xml.etree.ElementTree import Element
 
 import yaml
 
-from bci_wheelchair_control.bases import frames, gazebo
+from bci_wheelchair_control.bases import gazebo
+from bci_wheelchair_control.core import frames
 from bci_wheelchair_control.geometry import Lidar
 from bci_wheelchair_simulation.descriptions.markup import document, leaves, tag
 from bci_wheelchair_simulation.descriptions.mesh import stl

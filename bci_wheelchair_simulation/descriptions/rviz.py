@@ -4,7 +4,7 @@ from typing import Any
 
 import yaml
 
-from bci_wheelchair_control.bases import frames
+from bci_wheelchair_control.core import frames
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_simulation.descriptions.shape import NOTICE, Shape
 

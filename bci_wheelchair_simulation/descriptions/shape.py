@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from bci_wheelchair_control.bases import frames
+from bci_wheelchair_control.core import frames
 from bci_wheelchair_control.geometry import Geometry, Lidar, RangeSensor
 from bci_wheelchair_simulation.descriptions.walls import solids
 from bci_wheelchair_simulation.worlds.room import Room

@@ -3,7 +3,7 @@
 import math
 from xml.etree.ElementTree import Element
 
-from bci_wheelchair_control.bases import frames
+from bci_wheelchair_control.core import frames
 from bci_wheelchair_simulation.descriptions.markup import document, leaves, tag
 from bci_wheelchair_simulation.descriptions.shape import (
     BLACK,

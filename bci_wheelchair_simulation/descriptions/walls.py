@@ -5,8 +5,8 @@ import functools
 import numpy as np
 from scipy.ndimage import binary_dilation
 
+from bci_wheelchair_control.core.plane import Points, position
 from bci_wheelchair_control.navigation.maps import FREE, OccupancyMap
-from bci_wheelchair_control.perception.plane import Points, position
 from bci_wheelchair_interfaces.arrays import Booleans
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_simulation.worlds.room import Room

@@ -3,7 +3,7 @@
 import math
 import textwrap
 
-from bci_wheelchair_control.bases import frames
+from bci_wheelchair_control.core import frames
 from bci_wheelchair_control.geometry import Lidar, RangeSensor
 from bci_wheelchair_simulation.descriptions.shape import (
     BLACK,

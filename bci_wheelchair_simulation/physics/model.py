@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from bci_wheelchair_control.bases import frames
+from bci_wheelchair_control.core import frames
 from bci_wheelchair_control.geometry import Wheels
 from bci_wheelchair_interfaces.errors import import_optional
 from bci_wheelchair_simulation.descriptions import urdf

@@ -1,8 +1,8 @@
 """A rider who picks from the menu: they find their option, and give the command shown on it."""
 
+from bci_wheelchair_control.core.plane import position
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.navigation.places import find_place
-from bci_wheelchair_control.perception.plane import position
 from bci_wheelchair_interfaces.commands import Command
 from bci_wheelchair_simulation.riders.view import Rider, Screen
 from bci_wheelchair_simulation.worlds.room import Room

@@ -1,7 +1,7 @@
 """The speed that a rider feels."""
 
+from bci_wheelchair_control.core.plane import position, wrap
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.perception.plane import position, wrap
 
 OVER_S = 0.5
 

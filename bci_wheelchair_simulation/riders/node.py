@@ -15,9 +15,9 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry, Path
 from std_msgs.msg import String
 
-from bci_wheelchair_control.driving.menu import MenuView
+from bci_wheelchair_control.core.poses import floor_pose
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.perception.poses import floor_pose
+from bci_wheelchair_control.menu import MenuView
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.commands import Command

@@ -2,9 +2,9 @@
 
 import math
 
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.plane import compose, position
 from bci_wheelchair_control.geometry import Pose, load_geometry
-from bci_wheelchair_control.perception.plane import compose, position
-from bci_wheelchair_control.safety import reasons
 from bci_wheelchair_interfaces.codes import target_name
 from bci_wheelchair_interfaces.commands import REST, Command
 from bci_wheelchair_simulation.riders.blinks import gesture_s

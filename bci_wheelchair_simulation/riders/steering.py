@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import position, to_world, wrap
 from bci_wheelchair_control.geometry import Body, Pose
-from bci_wheelchair_control.perception.plane import position, to_world, wrap
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.commands import Command
 from bci_wheelchair_simulation.riders.feeling import Feeling

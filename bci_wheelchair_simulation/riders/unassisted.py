@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import position, wrap
 from bci_wheelchair_control.geometry import Body, Pose
-from bci_wheelchair_control.perception.plane import position, wrap
 from bci_wheelchair_interfaces.commands import Command
 from bci_wheelchair_simulation.riders.feeling import Feeling
 from bci_wheelchair_simulation.riders.view import Screen

@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from bci_wheelchair_control.driving.menu import MenuView
 from bci_wheelchair_control.geometry import Pose
+from bci_wheelchair_control.menu import MenuView
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.commands import Command
 

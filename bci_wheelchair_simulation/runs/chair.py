@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from bci_wheelchair_control.bases import BaseCommand, BaseReading, Scan
 from bci_wheelchair_control.bases.odometry import Odometry
-from bci_wheelchair_control.driving.controller import STEP_S, Controller
 from bci_wheelchair_control.geometry import Pose, load_geometry
 from bci_wheelchair_control.navigation.navigator import Navigator
 from bci_wheelchair_control.navigation.routing.site import Site
-from bci_wheelchair_control.perception.senses import Senses
+from bci_wheelchair_control.perception.costmap import LocalCostmap
 from bci_wheelchair_control.settings import ControlSettings
+from bci_wheelchair_control.supervision.supervisor import STEP_S, Supervisor
 from bci_wheelchair_interfaces.commands import Intent
 from bci_wheelchair_simulation.base import SimulatedBase
 from bci_wheelchair_simulation.settings import SimulatorSettings
@@ -27,7 +27,7 @@ class SimulatedChair:
     ) -> None:
         self.geometry = load_geometry(control.geometry)
         self.base = SimulatedBase(simulator, self.geometry)
-        self.controller = Controller(control, self.geometry)
+        self.controller = Supervisor(control, self.geometry)
         self.navigator = (
             Navigator(self.geometry, control.safety, site) if self.controller.navigation else None
         )
@@ -58,18 +58,21 @@ class SimulatedChair:
         reading = self.base.exchange(command, self.now_s)
         if reading.wheel_angles_rad is not None:
             self._odometry.update(reading.wheel_angles_rad, self.now_s)
-        senses = self.controller.senses
-        self._sense(reading, senses, senses.on_scan)
+        costmap = self.controller.costmap
+        self._sense(reading, costmap, costmap.on_scan)
         self._navigate(reading)
         self.output = self.controller.step(self.now_s)
 
     def _sense(
-        self, reading: BaseReading, senses: Senses, on_scan: Callable[[str, Scan, float], object]
+        self,
+        reading: BaseReading,
+        costmap: LocalCostmap,
+        on_scan: Callable[[str, Scan, float], object],
     ) -> None:
         if reading.wheel_angles_rad is not None:
-            senses.on_odometry(self._odometry.pose, self.now_s)
+            costmap.on_odometry(self._odometry.pose, self.now_s)
         for name, range_m in reading.ranges_m.items():
-            senses.on_range(name, range_m, self.now_s)
+            costmap.on_range(name, range_m, self.now_s)
         for name, scan in reading.scans.items():
             on_scan(name, scan, self.now_s)
 
@@ -77,9 +80,9 @@ class SimulatedChair:
         navigator, link, now_s = self.navigator, self.controller.navigation, self.now_s
         if navigator and link:
             began_s = time.process_time()
-            heard = navigator.senses.lone_sonars  # as the node subscribes
+            heard = navigator.costmap.sonars.lone  # as the node subscribes
             ranges_m = {name: m for name, m in reading.ranges_m.items() if name in heard}
-            self._sense(replace(reading, ranges_m=ranges_m), navigator.senses, navigator.on_scan)
+            self._sense(replace(reading, ranges_m=ranges_m), navigator.costmap, navigator.on_scan)
             for order in link.take_orders(now_s):
                 navigator.on_order(order, now_s)
             link.on_velocity(navigator.step(now_s), now_s)

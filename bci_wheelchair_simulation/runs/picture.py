@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon
 from matplotlib.transforms import Affine2D
 
+from bci_wheelchair_control.core.plane import position
 from bci_wheelchair_control.navigation.maps import FREE, OCCUPIED, OccupancyMap
-from bci_wheelchair_control.perception.plane import position
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.files import atomic_write
 from bci_wheelchair_simulation.worlds.room import Room

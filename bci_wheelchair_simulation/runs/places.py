@@ -4,11 +4,11 @@ import math
 import time
 from dataclasses import replace
 
+from bci_wheelchair_control.core.plane import position, wrap
 from bci_wheelchair_control.geometry import Pose
+from bci_wheelchair_control.messages.places import Trip
 from bci_wheelchair_control.navigation.places import find_place
 from bci_wheelchair_control.navigation.routing.site import Site
-from bci_wheelchair_control.navigation.routing.state import Trip
-from bci_wheelchair_control.perception.plane import position, wrap
 from bci_wheelchair_control.settings import ControlSettings
 from bci_wheelchair_interfaces.commands import Command
 from bci_wheelchair_interfaces.errors import InputError

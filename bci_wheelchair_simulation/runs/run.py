@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bci_wheelchair_control.perception.plane import position
+from bci_wheelchair_control.core.plane import position
 from bci_wheelchair_control.settings import ControlSettings
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_simulation.riders.channel import Channel

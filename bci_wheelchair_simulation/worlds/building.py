@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import position
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.navigation.maps import FREE, load_map
 from bci_wheelchair_control.navigation.places import find_place, load_places
-from bci_wheelchair_control.perception.plane import position
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_simulation.worlds.room import GOAL_RADIUS_M, Room
 

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import position
 from bci_wheelchair_control.geometry import Body
-from bci_wheelchair_control.perception.plane import position
 from bci_wheelchair_simulation.worlds.person import RADIUS_M
 from bci_wheelchair_simulation.worlds.rays import Obstacles
 from bci_wheelchair_simulation.worlds.room import Room, rectangle

@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import Points, gaps_m, position, to_local
 from bci_wheelchair_control.geometry import Body, Pose
-from bci_wheelchair_control.perception.plane import Points, gaps_m, position, to_local
 from bci_wheelchair_simulation.worlds.rays import Obstacles
 from bci_wheelchair_simulation.worlds.room import edges
 

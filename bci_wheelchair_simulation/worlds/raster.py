@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import Points, position
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.navigation.maps import FREE, MAX_CELLS, OCCUPIED, OccupancyMap
-from bci_wheelchair_control.perception.plane import Points, position
 from bci_wheelchair_simulation.worlds.room import Room
 
 BORDER_CELLS = 40

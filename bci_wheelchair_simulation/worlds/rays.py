@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import Points, position
 from bci_wheelchair_control.geometry import Body, Pose
 from bci_wheelchair_control.navigation.local.compiled import compiled
 from bci_wheelchair_control.navigation.maps import FREE
-from bci_wheelchair_control.perception.plane import Points, position
 from bci_wheelchair_interfaces.arrays import Booleans, Floats
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_simulation.worlds.room import Room, edges

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import Points
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.navigation.maps import OccupancyMap
-from bci_wheelchair_control.perception.plane import Points
 from bci_wheelchair_interfaces.errors import InputError, suggest
 from bci_wheelchair_interfaces.files import read_yaml
 from bci_wheelchair_interfaces.resources import find_yaml

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
+from bci_wheelchair_control.core.plane import Points, position, wrap
 from bci_wheelchair_control.geometry import Body, Pose
 from bci_wheelchair_control.navigation.local.compiled import compiled
 from bci_wheelchair_control.navigation.maps import FREE
-from bci_wheelchair_control.perception.plane import Points, position, wrap
 from bci_wheelchair_interfaces.arrays import Floats, Integers
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_simulation.worlds.raster import rasterise
@@ -33,7 +33,7 @@ _HEADINGS_RAD = np.angle(_STEPS)
 _BORDER = 40  # more cells than the chair's outline or a step reaches
 
 
-class Taste(NamedTuple):
+class CostWeights(NamedTuple):
     """What makes one route worse than another, beside its length."""
 
     turn_widths_per_rad: float
@@ -43,18 +43,18 @@ class Taste(NamedTuple):
     """How much worse it is to move with nothing to spare; corners that touch are worse again."""
 
 
-COMFORTABLE = Taste(turn_widths_per_rad=1.0, reversing=3.0, tightness=2.0)
-SHORTEST = Taste(turn_widths_per_rad=1e-3, reversing=1.0, tightness=0.0)
+COMFORTABLE = CostWeights(turn_widths_per_rad=1.0, reversing=3.0, tightness=2.0)
+SHORTEST = CostWeights(turn_widths_per_rad=1e-3, reversing=1.0, tightness=0.0)
 
 
 class Routes:
     """The cost in metres from any pose to within `radius_m` of a room's goal."""
 
     def __init__(
-        self, room: Room, body: Body, taste: Taste = COMFORTABLE, radius_m: float = 0.0
+        self, room: Room, body: Body, weights: CostWeights = COMFORTABLE, radius_m: float = 0.0
     ) -> None:
         self._grid = grid = rasterise(room, body.width_m / CELLS_PER_WIDTH)
-        self._turn_m_per_rad = taste.turn_widths_per_rad * body.width_m
+        self._turn_m_per_rad = weights.turn_widths_per_rad * body.width_m
         cell_m = grid.resolution_m
         free = np.pad(grid.cells == FREE, _BORDER)
         clear = (ndimage.distance_transform_edt(free) - 0.5).astype(np.float32)
@@ -75,9 +75,9 @@ class Routes:
         nearest_m = min(to_goal_m.min(initial=np.inf), room.goal_radius_m - cell_m)
         ends = np.flatnonzero(to_goal_m <= max(radius_m, nearest_m + cell_m))
         outline = body.front_m / cell_m, body.rear_m / cell_m, half_width
-        effort = _efforts(clear, rows, columns, *outline, taste.tightness)
+        effort = _efforts(clear, rows, columns, *outline, weights.tightness)
         turn = self._turn_m_per_rad / cell_m * math.tau / len(_STEPS)
-        self._costs_m = _search(self._numbers, rows, columns, effort, ends, turn, taste.reversing)
+        self._costs_m = _search(self._numbers, rows, columns, effort, ends, turn, weights.reversing)
         self._costs_m *= cell_m
 
     def cost_m(self, pose: Pose) -> float:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from bci_wheelchair_control.driving.menu.view import MenuView, Option
+from bci_wheelchair_control.messages.menu import MenuView, Option
 from bci_wheelchair_interfaces.codes import gold_codebook
 from bci_wheelchair_screen.targets import targets_of
 from support.browser import visit, wait_until

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from bci_wheelchair_control.driving.output import Output
+from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.geometry import Velocity
-from bci_wheelchair_control.safety import reasons
+from bci_wheelchair_control.supervision.output import Output
 from bci_wheelchair_screen.guide import Step
 from bci_wheelchair_screen.targets import targets_of
 from support.browser import check_accessible, visit, wait_until

@@ -10,8 +10,8 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from bci_wheelchair_control.geometry import Pose
+from bci_wheelchair_control.messages.places import Answer, Edit, PlacesState
 from bci_wheelchair_control.navigation.maps import OccupancyMap
-from bci_wheelchair_control.navigation.routing.state import Answer, Edit, PlacesState
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_screen.floor import Picture, floor_plan
 from bci_wheelchair_screen.targets import targets_of

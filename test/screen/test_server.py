@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bci_wheelchair_control.navigation.routing.state import PlacesState
+from bci_wheelchair_control.messages.places import PlacesState
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_screen import server
 from bci_wheelchair_screen.access import Access

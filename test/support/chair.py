@@ -2,9 +2,9 @@
 
 import math
 
-from bci_wheelchair_control.driving.controller import STEP_S, Controller
 from bci_wheelchair_control.geometry import Pose, load_geometry
 from bci_wheelchair_control.settings import ControlSettings
+from bci_wheelchair_control.supervision.supervisor import STEP_S, Supervisor
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_interfaces.settings import load_settings
 from bci_wheelchair_simulation.runs.chair import SimulatedChair
@@ -19,7 +19,7 @@ class Bench:
     def __init__(self, **settings):
         self.settings = load_settings(ControlSettings, {"geometry": "wheelchair", **settings})
         geometry = load_geometry(self.settings.geometry)
-        self.controller = Controller(self.settings, geometry)
+        self.controller = Supervisor(self.settings, geometry)
         self.now_s = 0.0
         self.pose = Pose()
         self.ranges_m = dict.fromkeys(geometry.sonars, math.inf)
@@ -61,9 +61,9 @@ class Bench:
                 yaw_rad + angular * STEP_S,
             )
         if self.sends_odometry:
-            controller.senses.on_odometry(self.pose, now_s)
+            controller.costmap.on_odometry(self.pose, now_s)
         for name, range_m in self.ranges_m.items():
-            controller.senses.on_range(name, range_m, now_s)
+            controller.costmap.on_range(name, range_m, now_s)
         if self.intent:
             controller.on_intent(self.intent, now_s)
         if self.joy:

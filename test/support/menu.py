@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from bci_wheelchair_control.driving.menu import Act, Menu, MenuSettings
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.navigation.routing.state import PlacesState
+from bci_wheelchair_control.menu import Act, Menu, MenuSettings
+from bci_wheelchair_control.messages.places import PlacesState
 
 NAMES = ("kitchen", "bedroom", "bathroom", "desk", "front door", "sofa")
 HOME = PlacesState({name: Pose(index, 0, 0) for index, name in enumerate(NAMES)})

@@ -13,9 +13,9 @@ from action_msgs.msg import GoalStatus, GoalStatusArray
 from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TwistStamped
 
+from bci_wheelchair_control.core.plane import position, relative
+from bci_wheelchair_control.core.poses import floor_pose
 from bci_wheelchair_control.navigation.ros.conversions import estimate_message
-from bci_wheelchair_control.perception.plane import position, relative
-from bci_wheelchair_control.perception.poses import floor_pose
 from bci_wheelchair_interfaces.ros import messages, qos
 
 

@@ -5,9 +5,9 @@ from concurrent.futures import Future
 
 import numpy as np
 
-from bci_wheelchair_control.driving.output import Output
+from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.geometry import Pose, Velocity, load_geometry
-from bci_wheelchair_control.safety import reasons
+from bci_wheelchair_control.supervision.output import Output
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_interfaces.eeg import EegChunk, Origin
 from bci_wheelchair_interfaces.errors import InputError

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bci_wheelchair_control.safety import reasons
+from bci_wheelchair_control.core import reasons
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_simulation.runs.chair import SimulatedChair
 

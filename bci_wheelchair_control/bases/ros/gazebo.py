@@ -11,8 +11,8 @@ from sensor_msgs.msg import LaserScan
 
 from bci_wheelchair_control.bases import gazebo
 from bci_wheelchair_control.bases.base import Scan
+from bci_wheelchair_control.core.poses import floor_pose
 from bci_wheelchair_control.geometry import Geometry, Velocity
-from bci_wheelchair_control.perception.poses import floor_pose
 from bci_wheelchair_interfaces.ros import messages, qos
 
 _LAST_ZERO_WAIT = Duration(seconds=0.5)

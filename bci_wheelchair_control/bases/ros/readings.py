@@ -15,12 +15,12 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState, JointState, LaserScan, Range
 
-from bci_wheelchair_control.bases import frames
 from bci_wheelchair_control.bases.base import BaseReading, Scan
 from bci_wheelchair_control.bases.odometry import Odometry
 from bci_wheelchair_control.bases.settings import BaseSettings
+from bci_wheelchair_control.core import frames
+from bci_wheelchair_control.core.poses import quaternion
 from bci_wheelchair_control.geometry import Geometry, Pose, RangeSensor
-from bci_wheelchair_control.perception.poses import quaternion
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.ros import messages, qos
 

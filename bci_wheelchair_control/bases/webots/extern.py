@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from bci_wheelchair_control.bases import frames
 from bci_wheelchair_control.bases.measures import limit_speeds
+from bci_wheelchair_control.core import frames
 from bci_wheelchair_control.geometry import Wheels
 
 STEP_MS = 20
@@ -40,7 +40,7 @@ def table_distance_m(value: float, table: list[float]) -> float:
     return float(np.interp(sign * value, sign * np.array(values), distances_m))
 
 
-class Controller:
+class Supervisor:
     """The robot's devices."""
 
     def __init__(self, robot: Any, sonars: list[str], scan_rates_hz: dict[str, float]) -> None:
@@ -102,7 +102,7 @@ class Controller:
         return sensor
 
 
-def serve(controller: Controller, link: socket.socket) -> None:
+def serve(controller: Supervisor, link: socket.socket) -> None:
     """Step no faster than real time, as EEG comes, until Webots or the base node ends."""
     pending, speeds_rad_s, sent_s = b"", Wheels(), -math.inf
     due_s = time.monotonic()
@@ -132,7 +132,7 @@ def main() -> int:
         try:
             sys.path.insert(0, plan["library"])
             robot = importlib.import_module("controller").Robot()
-            controller = Controller(robot, plan["sonars"], plan["scan_rates_hz"])
+            controller = Supervisor(robot, plan["sonars"], plan["scan_rates_hz"])
         except (ImportError, OSError, MissingDeviceError) as error:
             link.sendall(json.dumps({"error": str(error)}).encode() + b"\n")
             while link.recv(1 << 16):  # the base reads this before it finds the link closed

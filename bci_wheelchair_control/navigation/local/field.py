@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bci_wheelchair_control.core.plane import Points
 from bci_wheelchair_control.geometry import Body
 from bci_wheelchair_control.navigation.local.compiled import compiled
-from bci_wheelchair_control.perception.plane import Points
 from bci_wheelchair_interfaces.arrays import Floats
 
 Grid = NDArray[Any]

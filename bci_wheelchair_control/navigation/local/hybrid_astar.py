@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import position
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.navigation.local.compiled import compiled
 from bci_wheelchair_control.navigation.local.field import DistanceField, Footprint, Grid, gap_m
@@ -22,7 +23,6 @@ from bci_wheelchair_control.navigation.local.moves import (
     swept_gap_m,
 )
 from bci_wheelchair_control.navigation.local.wavefront import Wavefront, pop, push
-from bci_wheelchair_control.perception.plane import position
 
 HEADING_BINS = 72
 

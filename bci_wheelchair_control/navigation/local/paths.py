@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import Points, position, to_local, to_world
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.perception.plane import Points, position, to_local, to_world
 from bci_wheelchair_interfaces.arrays import Floats
 
 NO_PATH: Floats = np.empty((0, 3))

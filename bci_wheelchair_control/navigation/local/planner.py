@@ -4,10 +4,16 @@ import math
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import (
+    NO_POINTS,
+    Points,
+    position,
+    to_local,
+    turning_radius_m,
+)
 from bci_wheelchair_control.geometry import Body, Pose, Velocity
 from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.local.field import DistanceField, Grid, path_gaps_m
-from bci_wheelchair_control.navigation.local.follower import Follower
 from bci_wheelchair_control.navigation.local.hybrid_astar import Goal
 from bci_wheelchair_control.navigation.local.moves import COMFORT
 from bci_wheelchair_control.navigation.local.search import (
@@ -16,15 +22,9 @@ from bci_wheelchair_control.navigation.local.search import (
     FootprintSearch,
     Found,
 )
+from bci_wheelchair_control.navigation.local.tracker import PathTracker
 from bci_wheelchair_control.navigation.local.trail import Trail
-from bci_wheelchair_control.perception.plane import (
-    NO_POINTS,
-    Points,
-    position,
-    to_local,
-    turning_radius_m,
-)
-from bci_wheelchair_control.perception.senses import Senses
+from bci_wheelchair_control.perception.costmap import LocalCostmap
 from bci_wheelchair_control.safety.sweep import clear_fraction
 from bci_wheelchair_control.settings import SafetySettings
 from bci_wheelchair_interfaces.arrays import Booleans, Floats
@@ -32,7 +32,7 @@ from bci_wheelchair_interfaces.arrays import Booleans, Floats
 MAX_EXPANSIONS = 6000
 """Bounds the time of one search, and so of a planning cycle."""
 CHECK_PERIOD_S = 0.19
-MEND_PERIOD_S = 0.39
+REPLAN_PERIOD_S = 0.39
 SPARE = 1.1
 """Paths are planned with this times the safety filter's margin, so that it lets them pass."""
 GRAZING = 0.3
@@ -53,24 +53,22 @@ DETOUR = 4.0
 GLANCE = 0.2
 """How far ahead the curve of the moment is tried against what is near."""
 STRAY = 0.08
-MEND_AHEAD = 4.0
+REPLAN_AHEAD = 4.0
 """An obstruction further on may be noise, or gone by the time that the chair is there."""
 
 
 class LocalPlanner:
-    """Call `drive` in every cycle. Poses are in the frame of `senses.pose`."""
+    """Call `drive` in every cycle. Poses are in the frame of `costmap.pose`."""
 
-    def __init__(self, senses: Senses, limits: SafetySettings) -> None:
-        self.senses = senses
-        self.body: Body = senses.geometry.body
+    def __init__(self, costmap: LocalCostmap, limits: SafetySettings) -> None:
+        self.costmap = costmap
+        self.body: Body = costmap.geometry.body
         self.search = FootprintSearch(self.body, SPARE * limits.margin_m)
-        self.keep_out: Points = NO_POINTS
-        """Points that are no obstacle to any sensor, but count as one."""
         self.trail = Trail(self.body.width_m)
         self._margin_m = limits.margin_m
-        self._follower = Follower(self.body, limits)
+        self._tracker = PathTracker(self.body, limits)
         self._border_m = turning_radius_m(self.body) + COMFORT * self.body.width_m
-        self._checked_s = self._mended_s = -math.inf
+        self._checked_s = self._replanned_s = -math.inf
         self._promised = paths.NO_PATH
         self._near: Points = NO_POINTS
         self._is_hemmed_in = False
@@ -78,12 +76,12 @@ class LocalPlanner:
     @property
     def remaining(self) -> Floats:
         """What is left of the path."""
-        return self._follower.path[self._follower.index :]
+        return self._tracker.path[self._tracker.index :]
 
     @property
     def left_m(self) -> float:
         """How much of the path is left, counting a radian of turn as a width of the body."""
-        return self._follower.left_m
+        return self._tracker.left_m
 
     @property
     def has_arrived(self) -> bool:
@@ -93,24 +91,24 @@ class LocalPlanner:
     @property
     def is_obstructed(self) -> bool:
         """Whether something that cannot be passed lies on what is left of the path."""
-        return self._follower.stop_index < len(self._follower.path) - 1
+        return self._tracker.stop_index < len(self._tracker.path) - 1
 
     @property
     def is_blocked(self) -> bool:
         """Whether the chair has come to rest before an obstruction. It goes on if that leaves."""
-        return self.is_obstructed and self._follower.has_stopped
+        return self.is_obstructed and self._tracker.has_stopped
 
     def field(self, places: Points, border_m: float) -> DistanceField:
         """Return the obstacles in a box round these places, on the cells of the memory's grid."""
-        memory = self.senses.memory
-        cells, border = (places - memory.corner) / memory.cell_m, border_m / memory.cell_m
+        floor = self.costmap.floor
+        cells, border = (places - floor.corner) / floor.cell_m, border_m / floor.cell_m
         left, right = math.floor(cells.real.min() - border), math.ceil(cells.real.max() + border)
         low, high = math.floor(cells.imag.min() - border), math.ceil(cells.imag.max() + border)
         return DistanceField.around(
             self._obstacles(),
-            memory.corner + memory.cell_m * complex(left, low),
+            floor.corner + floor.cell_m * complex(left, low),
             (high - low + 1, right - left + 1),
-            memory.cell_m,
+            floor.cell_m,
         )
 
     def gaps_m(self, path: Floats, field: DistanceField | None = None) -> Floats:
@@ -136,7 +134,7 @@ class LocalPlanner:
         ends = np.array([position(start), goal.place])
         if near is None:
             field = self.field(ends, DETOUR * self.body.width_m)
-            seen = self.senses.memory.seen(field.corner, field.nearest.shape)
+            seen = self.costmap.floor.seen(field.corner, field.nearest.shape)
             weights = np.where(near_to(seen), self.search.weights(field), np.inf)
         else:
             along = np.append(paths.places(near), ends)
@@ -152,7 +150,7 @@ class LocalPlanner:
     def follow(self, path: Floats) -> None:
         """Drive along a path that starts about where the chair is, in place of any other."""
         self._promised, self._checked_s = path, -math.inf
-        self._follower.follow(path)
+        self._tracker.follow(path)
 
     def extend(self, path: Floats) -> None:
         """Add a path that starts where the present one ends."""
@@ -161,16 +159,16 @@ class LocalPlanner:
     def halt(self) -> None:
         """Forget the path."""
         self.follow(paths.NO_PATH)
-        self._follower.rest()
+        self._tracker.rest()
 
     def drive(self, speed_m_s: float, now_s: float, step_s: float) -> Velocity:
         """Return the velocity that follows the path, mended where it has come too near things."""
-        self.trail.note(self.senses.pose)
+        self.trail.note(self.costmap.pose)
         if not (self.has_arrived or 0 <= now_s - self._checked_s < CHECK_PERIOD_S):
             self._checked_s = now_s
             self._check(now_s)
-        velocity = self._follower.velocity(
-            self.senses.pose, self.senses.velocity, speed_m_s, step_s
+        velocity = self._tracker.velocity(
+            self.costmap.pose, self.costmap.velocity, speed_m_s, step_s
         )
         return self._eased_past(velocity) if any(velocity) else velocity
 
@@ -179,7 +177,7 @@ class LocalPlanner:
 
         Steering back onto a path swings the tail out, which in a doorway the filter would forbid.
         """
-        body, pose, (linear_m_s, angular_rad_s) = self.body, self.senses.pose, velocity
+        body, pose, (linear_m_s, angular_rad_s) = self.body, self.costmap.pose, velocity
         near = self._near[np.abs(self._near - position(pose)) < self._border_m]
         points = to_local(near, pose)
         rim_m_s = abs(linear_m_s) + abs(angular_rad_s) * body.front_m
@@ -196,35 +194,35 @@ class LocalPlanner:
         return best
 
     def _obstacles(self) -> Points:
-        senses, reach_m = self.senses, BLIND_REACH * self.body.width_m
-        blind, echoes = senses.blind_floor(reach_m), senses.echoes(reach_m)
-        return np.concatenate([senses.memory.surfaces, blind, echoes, self.keep_out])
+        costmap, reach_m = self.costmap, BLIND_REACH * self.body.width_m
+        blind, echoes = costmap.blind_floor(reach_m), costmap.guesses(reach_m)
+        return np.concatenate([costmap.surfaces, blind, echoes])
 
     def _check(self, now_s: float) -> None:
-        follower, width_m = self._follower, self.body.width_m
+        tracker, width_m = self._tracker, self.body.width_m
         self._near = self._obstacles()
         self._near = self._near[
-            np.abs(self._near - position(self.senses.pose)) < 2 * self._border_m
+            np.abs(self._near - position(self.costmap.pose)) < 2 * self._border_m
         ]
         gaps_m, travel_m = self.gaps_m(self.remaining), paths.travel_m(self.remaining, width_m)
         free = self.free_poses(gaps_m)
-        is_soon = free < len(travel_m) and travel_m[free] < MEND_AHEAD * width_m
-        has_strayed = self._is_hemmed_in or follower.error_m(self.senses.pose) > STRAY * width_m
-        if (is_soon or has_strayed) and not 0 <= now_s - self._mended_s < MEND_PERIOD_S:
-            self._mended_s = now_s
-            if self._mend():
+        is_soon = free < len(travel_m) and travel_m[free] < REPLAN_AHEAD * width_m
+        has_strayed = self._is_hemmed_in or tracker.error_m(self.costmap.pose) > STRAY * width_m
+        if (is_soon or has_strayed) and not 0 <= now_s - self._replanned_s < REPLAN_PERIOD_S:
+            self._replanned_s = now_s
+            if self._replan():
                 gaps_m, travel_m = (
                     self.gaps_m(self.remaining),
                     paths.travel_m(self.remaining, width_m),
                 )
         free = self.free_poses(gaps_m, GRAZING)
-        follower.gaps_m[follower.index :] = gaps_m
-        follower.stop_index = len(follower.path) - 1
+        tracker.gaps_m[tracker.index :] = gaps_m
+        tracker.stop_index = len(tracker.path) - 1
         if free < len(gaps_m):
             short = np.searchsorted(travel_m, travel_m[free] - STAND_OFF * width_m)
-            follower.stop_index = follower.index + int(short)
+            tracker.stop_index = tracker.index + int(short)
 
-    def _mend(self) -> bool:
+    def _replan(self) -> bool:
         """Find another path to the same end, or to just short of it, beside the first one."""
         width_m, promised = self.body.width_m, self._promised
         travel_m = paths.travel_m(promised)
@@ -233,9 +231,9 @@ class LocalPlanner:
         x_m, y_m, yaw_rad = ends[fitting[-1] if len(fitting) else -1]
         slack = 0.15 if len(fitting) else 0.4
         goal = Goal(complex(x_m, y_m), slack * width_m, yaw_rad, slack)
-        found = self.plan(self.senses.pose, goal, near=promised, leeway_m=LEEWAY * width_m)
+        found = self.plan(self.costmap.pose, goal, near=promised, leeway_m=LEEWAY * width_m)
         if found.is_whole:
-            self._follower.follow(found.path)
+            self._tracker.follow(found.path)
         return found.is_whole
 
 

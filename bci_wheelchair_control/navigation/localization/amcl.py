@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import compose, position, relative
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.navigation.localization.doubt import NO_START
+from bci_wheelchair_control.navigation.localization.monitor import NO_START
 from bci_wheelchair_control.perception.beams import Beams
-from bci_wheelchair_control.perception.plane import compose, position, relative
 from bci_wheelchair_interfaces.arrays import Floats
 
 UNSURE = "AMCL is not sure where the chair is"

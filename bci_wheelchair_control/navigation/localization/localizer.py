@@ -6,12 +6,12 @@ import math
 import numpy as np
 from scipy import ndimage
 
+from bci_wheelchair_control.core.plane import Points, compose, position, relative, wrap
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.navigation.localization import matching
-from bci_wheelchair_control.navigation.localization.doubt import Agreement, Doubt
+from bci_wheelchair_control.navigation.localization.monitor import Agreement, LocalizationMonitor
 from bci_wheelchair_control.navigation.maps import FREE, OCCUPIED, OccupancyMap
 from bci_wheelchair_control.perception.beams import Beams
-from bci_wheelchair_control.perception.plane import Points, compose, position, relative, wrap
 from bci_wheelchair_interfaces.arrays import Floats
 
 START_ERROR_M, START_ERROR_RAD = 0.45, math.radians(15)
@@ -52,13 +52,13 @@ class Localizer:
         self._pose: Pose | None = None
         self._covariance = np.zeros((3, 3))
         self._last: tuple[Pose, float] | None = None
-        self._doubt = Doubt()
+        self._monitor = LocalizationMonitor()
         self._just_started = False
 
     @property
     def lost(self) -> str:
         """Why the pose cannot be trusted, in a carer's words; empty if it can."""
-        return self._doubt.reason
+        return self._monitor.reason
 
     @property
     def covariance(self) -> Floats:
@@ -77,7 +77,7 @@ class Localizer:
         self._pose = relative(pose, self._grid)
         self._covariance = np.diag([START_ERROR_M**2, START_ERROR_M**2, START_ERROR_RAD**2])
         self._last = None if odometry is None else (odometry, math.inf)
-        self._doubt.restart()
+        self._monitor.restart()
         self._just_started = True
 
     def pose(self, odometry: Pose) -> Pose | None:
@@ -113,7 +113,7 @@ class Localizer:
                 self._pose = Pose(x_m, y_m, wrap(yaw_rad))
                 self._covariance = np.linalg.inv(information) * self._scales
         error_m = math.sqrt(self._covariance[0, 0] + self._covariance[1, 1])
-        self._doubt.update(agreement, error_m, abs(position(moved)), elapsed_s)
+        self._monitor.update(agreement, error_m, abs(position(moved)), elapsed_s)
 
     @property
     def _scales(self) -> Floats:

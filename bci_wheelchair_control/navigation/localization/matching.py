@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import Points
 from bci_wheelchair_control.navigation.local.compiled import compiled
-from bci_wheelchair_control.perception.plane import Points
 from bci_wheelchair_interfaces.arrays import Floats
 
 FAR = 1e3

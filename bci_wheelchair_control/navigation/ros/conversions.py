@@ -8,9 +8,9 @@ import numpy as np
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid, Path
 
+from bci_wheelchair_control.core.poses import quaternion
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.navigation.maps import OccupancyMap
-from bci_wheelchair_control.perception.poses import quaternion
 from bci_wheelchair_interfaces.arrays import Floats
 
 X_Y_YAW = np.ix_([0, 1, 5], [0, 1, 5])

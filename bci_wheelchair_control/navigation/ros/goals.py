@@ -7,8 +7,8 @@ from typing import Any
 from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import String
 
+from bci_wheelchair_control.core.poses import map_pose
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.perception.poses import map_pose
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.ros import messages, qos

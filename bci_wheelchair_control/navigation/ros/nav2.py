@@ -13,18 +13,17 @@ from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TwistStamped
 from nav_msgs.msg import Path
 
-from bci_wheelchair_control.bases import frames
+from bci_wheelchair_control.core import frames, reasons
+from bci_wheelchair_control.core.plane import position, relative
+from bci_wheelchair_control.core.poses import floor_pose
 from bci_wheelchair_control.geometry import Pose, Velocity
+from bci_wheelchair_control.messages.orders import YIELD_S
 from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.localization.amcl import AmclPose
-from bci_wheelchair_control.navigation.orders import YIELD_S
 from bci_wheelchair_control.navigation.ros import conversions
 from bci_wheelchair_control.navigation.routing import endings
-from bci_wheelchair_control.navigation.routing.journey import Journey
-from bci_wheelchair_control.perception.plane import position, relative
-from bci_wheelchair_control.perception.poses import floor_pose
-from bci_wheelchair_control.perception.senses import Senses
-from bci_wheelchair_control.safety import reasons
+from bci_wheelchair_control.navigation.routing.path_follower import PathFollower
+from bci_wheelchair_control.perception.costmap import LocalCostmap
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.ros import messages, qos
@@ -39,7 +38,7 @@ SILENT = reasons.silent("Nav2", "See that it runs, and publishes TwistStamped on
 _ACTIVE = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING, GoalStatus.STATUS_CANCELING)
 
 
-def amcl_pose(node: ChairNode, senses: Senses) -> AmclPose:
+def amcl_pose(node: ChairNode, costmap: LocalCostmap) -> AmclPose:
     """Return a source of poses that listens to AMCL."""
     starts = node.create_publisher(PoseWithCovarianceStamped, topics.INITIAL_POSE, qos.LATEST)
 
@@ -50,7 +49,7 @@ def amcl_pose(node: ChairNode, senses: Senses) -> AmclPose:
     def on_pose(message: PoseWithCovarianceStamped) -> None:
         age_s = node.now_s() - messages.stamp_seconds(message.header.stamp)
         covariance = np.reshape(message.pose.covariance, (6, 6))[conversions.X_Y_YAW]
-        odometry = senses.pose_at(time.monotonic() - age_s)
+        odometry = costmap.tracker.at(time.monotonic() - age_s)
         source.on_pose(floor_pose(message.pose.pose), covariance, odometry)
 
     source = AmclPose(send_start)
@@ -58,7 +57,7 @@ def amcl_pose(node: ChairNode, senses: Senses) -> AmclPose:
     return source
 
 
-class Nav2Journey(Journey):
+class Nav2PathFollower(PathFollower):
     """A trip that Nav2's `bt_navigator` is given on `goal_pose`."""
 
     def __init__(self, node: ChairNode) -> None:

@@ -9,12 +9,12 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid, Path
 from std_msgs.msg import String
 
-from bci_wheelchair_control.bases import frames
+from bci_wheelchair_control.core import frames
+from bci_wheelchair_control.core.poses import map_pose
+from bci_wheelchair_control.messages.places import Answer, Edit, PlacesState
 from bci_wheelchair_control.navigation.maps import OCCUPIED
 from bci_wheelchair_control.navigation.ros import conversions
-from bci_wheelchair_control.navigation.routing.state import Answer, Edit, PlacesState
-from bci_wheelchair_control.navigation.routing.trips import Trips
-from bci_wheelchair_control.perception.poses import map_pose
+from bci_wheelchair_control.navigation.routing.place_navigator import PlaceNavigator
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.arrays import Booleans
 from bci_wheelchair_interfaces.errors import InputError
@@ -34,12 +34,12 @@ class PlacesTopics:
         localizes: False if AMCL takes `initialpose` and publishes `amcl_pose`.
     """
 
-    def __init__(self, node: ChairNode, trips: Trips, *, localizes: bool) -> None:
+    def __init__(self, node: ChairNode, trips: PlaceNavigator, *, localizes: bool) -> None:
         self._node, self._trips = node, trips
         self._places = node.create_publisher(String, topics.PLACES, qos.STATE)
         self._route = node.create_publisher(Path, topics.ROUTE, qos.STATE)
         self._mask = node.create_publisher(OccupancyGrid, topics.KEEP_OUT_MASK, qos.STATE)
-        grid = conversions.grid_message(self._header(), trips.atlas.site.floor)
+        grid = conversions.grid_message(self._header(), trips.global_planner.site.floor)
         node.create_publisher(OccupancyGrid, topics.MAP, qos.STATE).publish(grid)
         self._state: PlacesState | None = None
         self._keep_out: Booleans | None = None
@@ -56,7 +56,7 @@ class PlacesTopics:
 
     def publish(self) -> None:
         """Send the mask, the route and the state, if they are new."""
-        site, state, route = self._trips.atlas.site, self._trips.state(), self._trips.route
+        site, state, route = self._trips.global_planner.site, self._trips.state(), self._trips.route
         if site.keep_out is not self._keep_out:
             self._keep_out = site.keep_out
             mask = dataclasses.replace(site.floor, cells=site.keep_out * np.int8(OCCUPIED))
@@ -84,7 +84,7 @@ class PlacesTopics:
         try:
             self._trips.edit(Edit.from_json(message.data))
         except InputError as error:
-            self._trips.atlas.answer = Answer("", False, f"Not done: {error}")
+            self._trips.global_planner.answer = Answer("", False, f"Not done: {error}")
         self.publish()
 
     def _header(self) -> Any:

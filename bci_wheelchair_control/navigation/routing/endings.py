@@ -1,6 +1,6 @@
 """Why a trip is refused or cut short, or the map holds the chair back."""
 
-from bci_wheelchair_control.safety.reasons import Reason
+from bci_wheelchair_control.core.reasons import Reason
 
 _CHOOSE = "Choose a place again, or steer."
 

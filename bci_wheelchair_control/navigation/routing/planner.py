@@ -6,14 +6,7 @@ import math
 import numpy as np
 from scipy import ndimage
 
-from bci_wheelchair_control.geometry import Body, Pose
-from bci_wheelchair_control.navigation.local import paths
-from bci_wheelchair_control.navigation.local.field import DistanceField, Grid, path_gaps_m
-from bci_wheelchair_control.navigation.local.hybrid_astar import Goal
-from bci_wheelchair_control.navigation.local.search import BLOCKED_WEIGHT, FootprintSearch
-from bci_wheelchair_control.navigation.local.wavefront import Wavefront
-from bci_wheelchair_control.navigation.maps import FREE, OccupancyMap
-from bci_wheelchair_control.perception.plane import (
+from bci_wheelchair_control.core.plane import (
     NO_POINTS,
     Points,
     compose,
@@ -22,6 +15,13 @@ from bci_wheelchair_control.perception.plane import (
     to_local,
     wrap,
 )
+from bci_wheelchair_control.geometry import Body, Pose
+from bci_wheelchair_control.navigation.local import paths
+from bci_wheelchair_control.navigation.local.field import DistanceField, Grid, path_gaps_m
+from bci_wheelchair_control.navigation.local.hybrid_astar import Goal
+from bci_wheelchair_control.navigation.local.search import BLOCKED_WEIGHT, FootprintSearch
+from bci_wheelchair_control.navigation.local.wavefront import Wavefront
+from bci_wheelchair_control.navigation.maps import FREE, OccupancyMap
 from bci_wheelchair_interfaces.arrays import Booleans, Floats
 
 OFF_THE_FLOOR = "it is not on the map's free floor"

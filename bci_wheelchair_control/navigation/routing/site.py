@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from bci_wheelchair_control.geometry import Pose
+from bci_wheelchair_control.messages.places import Corners
 from bci_wheelchair_control.navigation.maps import OccupancyMap, load_map
 from bci_wheelchair_control.navigation.places import (
     MAX_NAME_LENGTH,
@@ -14,7 +15,6 @@ from bci_wheelchair_control.navigation.places import (
     save_places,
 )
 from bci_wheelchair_control.navigation.routing import zones
-from bci_wheelchair_control.navigation.routing.state import Corners
 from bci_wheelchair_interfaces.arrays import Booleans
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.files import atomic_write

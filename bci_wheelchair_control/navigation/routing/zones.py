@@ -7,9 +7,9 @@ import numpy as np
 import yaml
 from PIL import Image, ImageDraw
 
+from bci_wheelchair_control.core.plane import to_local
+from bci_wheelchair_control.messages.places import Corners, parse_corners
 from bci_wheelchair_control.navigation.maps import OCCUPIED, OccupancyMap, load_map
-from bci_wheelchair_control.navigation.routing.state import Corners, parse_corners
-from bci_wheelchair_control.perception.plane import to_local
 from bci_wheelchair_interfaces.arrays import Booleans
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.files import atomic_write, read_yaml

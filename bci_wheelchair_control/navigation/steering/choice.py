@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import position
 from bci_wheelchair_control.navigation.steering.survey import Destination, Survey, straightened
-from bci_wheelchair_control.perception.plane import position
 from bci_wheelchair_interfaces.arrays import Booleans, Floats
 from bci_wheelchair_interfaces.commands import Command
 

@@ -4,15 +4,15 @@ import math
 from collections.abc import Generator
 from dataclasses import dataclass
 
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.plane import position, wrap
+from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Pose
+from bci_wheelchair_control.messages.orders import Order
 from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.local.planner import LocalPlanner
-from bci_wheelchair_control.navigation.orders import Order
 from bci_wheelchair_control.navigation.steering.survey import Survey
 from bci_wheelchair_control.navigation.steering.ways import WayFinder, Ways
-from bci_wheelchair_control.perception.plane import position, wrap
-from bci_wheelchair_control.safety import reasons
-from bci_wheelchair_control.safety.reasons import Reason
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.commands import Command
 
@@ -129,7 +129,7 @@ class Steering:
         if self._job is None and now_s - self._looked_s >= SECOND_LOOK_S / (
             1 if self._offer else 3
         ):
-            linear_m_s, angular_rad_s = planner.senses.velocity
+            linear_m_s, angular_rad_s = planner.costmap.velocity
             is_still = abs(linear_m_s) / self._width_m + abs(angular_rad_s) < 2 * STILL_PER_S
             # Where one command may move the chair only so far, none waits behind another.
             is_near = left_m <= NOTICE_S * order.speed_m_s and order.max_travel_m == math.inf
@@ -177,7 +177,7 @@ class Steering:
 
     def _start(self) -> Pose:
         planner = self._planner
-        return planner.senses.pose if planner.has_arrived else paths.end_pose(planner.remaining)
+        return planner.costmap.pose if planner.has_arrived else paths.end_pose(planner.remaining)
 
     def _starts_here(self, offer: _Offer) -> bool:
         start = self._start()

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import Points, position
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.navigation.local.field import DistanceField, Grid
 from bci_wheelchair_control.navigation.local.planner import LocalPlanner, near_to
 from bci_wheelchair_control.navigation.local.wavefront import Wavefront, spread
-from bci_wheelchair_control.perception.plane import Points, position
 from bci_wheelchair_interfaces.arrays import Booleans, Floats
 
 BLOCK = 3
@@ -34,10 +34,10 @@ class Survey:
     """The floor that the body's width can reach from a pose."""
 
     def __init__(self, planner: LocalPlanner, start: Pose) -> None:
-        memory, self.start = planner.senses.memory, start
+        floor, self.start = planner.costmap.floor, start
         self._width_m, here = planner.body.width_m, position(start)
         self.field: DistanceField = planner.field(np.array([here]), HORIZON * self._width_m)
-        self._seen = seen = memory.seen(self.field.corner, self.field.nearest.shape)
+        self._seen = seen = floor.seen(self.field.corner, self.field.nearest.shape)
         is_wide = np.isfinite(planner.search.weights(self.field))
         (row,), (column,) = self.field.cells(np.array([here]))
         is_wide[row - 2 : row + 3, column - 2 : column + 3] = True

@@ -5,13 +5,13 @@ from collections.abc import Generator
 
 import numpy as np
 
+from bci_wheelchair_control.core.plane import position, to_local, turning_radius_m
+from bci_wheelchair_control.messages.orders import Order
 from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.local.hybrid_astar import Goal
 from bci_wheelchair_control.navigation.local.planner import GRAZING, LocalPlanner
-from bci_wheelchair_control.navigation.orders import Order
 from bci_wheelchair_control.navigation.steering.choice import Chooser, Ends
 from bci_wheelchair_control.navigation.steering.survey import Survey
-from bci_wheelchair_control.perception.plane import position, to_local, turning_radius_m
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.commands import Command
 
@@ -184,7 +184,7 @@ class WayFinder:
     def _is_aiming(self, ahead: Floats) -> bool:
         """Whether the line ahead ends squarely at something, which `forward` must not go round."""
         body = self._planner.body
-        points = to_local(self._planner.senses.memory.surfaces, self._start) / body.width_m
+        points = to_local(self._planner.costmap.surfaces, self._start) / body.width_m
         reach = (paths.travel_m(ahead)[-1] + body.front_m) / body.width_m + 2 * AIM_HALF_WIDTH
         points = points[(points.real > 0) & (points.real < min(reach, AIM_RANGE))]
         left, right = (

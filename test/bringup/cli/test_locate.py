@@ -8,9 +8,9 @@ from sensor_msgs.msg import LaserScan
 
 from bci_wheelchair_acquisition.bags.writer import BagWriter
 from bci_wheelchair_bringup.bag_scans import ODOMETRY_TYPE, SCAN_TYPE
+from bci_wheelchair_control.core.poses import quaternion
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.navigation.maps import save_map
-from bci_wheelchair_control.perception.poses import quaternion
 from bci_wheelchair_interfaces.ros import messages
 from support import data, floors
 

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bci_wheelchair_control.bases.odometry import Odometry
+from bci_wheelchair_control.core.poses import quaternion
 from bci_wheelchair_control.geometry import Velocity, Wheels, load_geometry
-from bci_wheelchair_control.perception.poses import quaternion
 
 BODY = load_geometry("wheelchair").body
 

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from bci_wheelchair_control.safety import reasons
+from bci_wheelchair_control.core import reasons
 from support.chair import Bench
 
 HELD, BOTH, FREE = [0, 0, 0, 0, 1], [0, 0, 0, 0, 1, 1], [0] * 5

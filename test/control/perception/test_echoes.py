@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
+from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.geometry import Pose, load_geometry
-from bci_wheelchair_control.perception.senses import Senses
-from bci_wheelchair_control.safety import reasons
+from bci_wheelchair_control.perception.costmap import LocalCostmap
 from bci_wheelchair_control.settings import SafetySettings
 from bci_wheelchair_interfaces.commands import Command, Intent
 from support.chair import SPAN_S, Bench, Drive, write_course
@@ -14,34 +14,34 @@ from support.scans import box, distances_m, scan
 pytestmark = pytest.mark.slow
 
 
-def senses_of(geometry):
-    senses = Senses(load_geometry(geometry), SafetySettings(), 3.0)
-    senses.on_odometry(Pose(), 0.0)
-    return senses
+def costmap_of(geometry):
+    costmap = LocalCostmap(load_geometry(geometry), SafetySettings(), 3.0)
+    costmap.on_odometry(Pose(), 0.0)
+    return costmap
 
 
-def hear(senses, range_m, yaw_rad=0.0, now_s=0.0):
-    senses.on_odometry(Pose(0, 0, yaw_rad), now_s)
+def hear(costmap, range_m, yaw_rad=0.0, now_s=0.0):
+    costmap.on_odometry(Pose(0, 0, yaw_rad), now_s)
     for _ in range(3):
-        senses.on_range("front", range_m, now_s)
+        costmap.on_range("front", range_m, now_s)
 
 
 @pytest.mark.parametrize(("wall_m", "is_explained"), [(1.05, True), (2.5, False)])
 def test_an_echo_fills_its_cone_unless_the_lidar_shows_its_cause(wall_m, is_explained):
-    senses = senses_of("wheelchair_lidar")
-    senses.on_scan("lidar", scan(distances_m(box(-3, wall_m, -3, 3))), 0.0)
-    hear(senses, 0.5)
-    assert (np.abs(senses.obstacles(2.0).seen.real - 1.033) < 0.005).any() != is_explained
+    costmap = costmap_of("wheelchair_lidar")
+    costmap.on_scan("lidar", scan(distances_m(box(-3, wall_m, -3, 3))), 0.0)
+    hear(costmap, 0.5)
+    assert (np.abs(costmap.obstacles(2.0).seen.real - 1.033) < 0.005).any() != is_explained
 
 
 def test_an_echo_outlives_a_silent_look_from_a_slant_but_not_one_from_the_same_side():
-    senses = senses_of("wheelchair")
-    hear(senses, 0.9)
-    hear(senses, math.inf, yaw_rad=0.4)
-    assert len(senses.obstacles(2.0).seen) == 7
-    assert not len(senses.obstacles(2.0, suspected=False).seen)
-    hear(senses, math.inf)
-    assert not len(senses.obstacles(2.0).seen)
+    costmap = costmap_of("wheelchair")
+    hear(costmap, 0.9)
+    hear(costmap, math.inf, yaw_rad=0.4)
+    assert len(costmap.obstacles(2.0).seen) == 7
+    assert not len(costmap.obstacles(2.0, suspected=False).seen)
+    hear(costmap, math.inf)
+    assert not len(costmap.obstacles(2.0).seen)
 
 
 @pytest.mark.parametrize(("pushing", "retreat"), [("forward", "back"), ("left", "right")])

@@ -3,10 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.plane import NO_POINTS, gaps_m
 from bci_wheelchair_control.geometry import Velocity, load_geometry
-from bci_wheelchair_control.perception.plane import NO_POINTS, gaps_m
-from bci_wheelchair_control.safety import reasons
-from bci_wheelchair_control.safety.filter import Obstacles, SafetyFilter
+from bci_wheelchair_control.perception.costmap import Obstacles
+from bci_wheelchair_control.safety.filter import SafetyFilter
 from bci_wheelchair_control.settings import SafetySettings
 
 BODY = load_geometry("wheelchair").body

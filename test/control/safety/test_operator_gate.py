@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from bci_wheelchair_control.safety import reasons
+from bci_wheelchair_control.core import reasons
 from support.chair import SPAN_S, Bench
 
 

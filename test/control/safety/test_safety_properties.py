@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bci_wheelchair_control.driving.controller import STEP_S
-from bci_wheelchair_control.safety import reasons
+from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.settings import ControlSettings
+from bci_wheelchair_control.supervision.supervisor import STEP_S
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_simulation.settings import SimulatorSettings
 from support.chair import Bench
@@ -76,7 +76,7 @@ class Referee(Bench):
         self.run(steps * STEP_S)
 
     def on_range(self, name, range_m):
-        self.controller.senses.on_range(name, range_m, self.now_s)
+        self.controller.costmap.on_range(name, range_m, self.now_s)
 
     def on_scores(self, qoo, fatigue):
         self.controller.operator.on_qoo(qoo, self.now_s)

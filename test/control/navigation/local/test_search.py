@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bci_wheelchair_control.core.plane import gaps_m, to_local
 from bci_wheelchair_control.geometry import Pose, load_geometry
 from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.local.field import DistanceField
 from bci_wheelchair_control.navigation.local.hybrid_astar import Goal
 from bci_wheelchair_control.navigation.local.search import FootprintSearch
-from bci_wheelchair_control.perception.plane import gaps_m, to_local
 
 BODY = load_geometry("wheelchair").body
 SEARCH = FootprintSearch(BODY, 0.033)

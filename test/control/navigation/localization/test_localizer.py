@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 
+from bci_wheelchair_control.core.plane import compose, wrap
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.navigation.localization import doubt
 from bci_wheelchair_control.navigation.localization.localizer import Localizer
 from bci_wheelchair_control.navigation.maps import OccupancyMap
-from bci_wheelchair_control.perception.plane import compose, wrap
 from support.floors import flat, look
 
 START = Pose(1.5, 1.5, 0.0)

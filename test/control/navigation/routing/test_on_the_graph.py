@@ -15,10 +15,10 @@ from bci_wheelchair_bringup.config import Config
 from bci_wheelchair_bringup.plan import plan
 from bci_wheelchair_bringup.starter import Graph
 from bci_wheelchair_control.geometry import Pose
+from bci_wheelchair_control.messages.places import Edit, PlacesState, Trip
 from bci_wheelchair_control.navigation.maps import save_map
 from bci_wheelchair_control.navigation.places import load_places, save_places
 from bci_wheelchair_control.navigation.ros import conversions
-from bci_wheelchair_control.navigation.routing.state import Edit, PlacesState, Trip
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.ros import messages, qos
 from support import floors

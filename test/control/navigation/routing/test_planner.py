@@ -3,12 +3,12 @@ import math
 import numpy as np
 import pytest
 
+from bci_wheelchair_control.core.plane import compose, gaps_m, to_local, wrap
 from bci_wheelchair_control.geometry import Pose, load_geometry
 from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.maps import FREE, OCCUPIED, UNKNOWN, OccupancyMap
 from bci_wheelchair_control.navigation.routing import planner
 from bci_wheelchair_control.navigation.routing.planner import NoRouteError, RoutePlanner
-from bci_wheelchair_control.perception.plane import compose, gaps_m, to_local, wrap
 from support.floors import FAR_DOOR, NEAR_DOOR, PLACES, flat
 
 BODY = load_geometry("wheelchair_lidar").body

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from bci_wheelchair_control.geometry import Pose
+from bci_wheelchair_control.messages.places import Answer, Edit, PlacesState, Trip
 from bci_wheelchair_control.navigation.maps import OCCUPIED, OccupancyMap, save_map
 from bci_wheelchair_control.navigation.routing.site import Site
-from bci_wheelchair_control.navigation.routing.state import Answer, Edit, PlacesState, Trip
 from bci_wheelchair_interfaces.errors import InputError
 from support import floors
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.plane import position
 from bci_wheelchair_control.navigation.local import paths
-from bci_wheelchair_control.perception.plane import position
-from bci_wheelchair_control.safety import reasons
 from bci_wheelchair_interfaces.commands import Command, Intent
 from support.chair import Drive, write_course
 

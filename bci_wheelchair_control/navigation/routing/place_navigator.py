@@ -1,0 +1,245 @@
+"""The navigator's behaviour on a map: localizing, keeping out of zones and going to places."""
+
+import math
+from concurrent.futures import Executor, Future
+
+from bci_wheelchair_control.core.plane import (
+    NO_POINTS,
+    position,
+    relative,
+    to_local,
+    to_world,
+)
+from bci_wheelchair_control.core.reasons import Reason
+from bci_wheelchair_control.geometry import Pose, Velocity
+from bci_wheelchair_control.messages.places import Answer, Edit, PlacesState, Trip
+from bci_wheelchair_control.navigation.local import paths
+from bci_wheelchair_control.navigation.local.planner import LocalPlanner
+from bci_wheelchair_control.navigation.localization.amcl import AmclPose
+from bci_wheelchair_control.navigation.localization.localizer import Localizer
+from bci_wheelchair_control.navigation.places import find_place
+from bci_wheelchair_control.navigation.routing import endings
+from bci_wheelchair_control.navigation.routing.global_planner import GlobalPlanner, Planned
+from bci_wheelchair_control.navigation.routing.path_follower import (
+    BLOCKED,
+    BuiltInPathFollower,
+    PathFollower,
+)
+from bci_wheelchair_control.navigation.routing.path_validity import PathValidityChecker
+from bci_wheelchair_control.navigation.routing.site import Site
+from bci_wheelchair_control.perception.layers.layer import Layer
+from bci_wheelchair_control.safety.sweep import clear_fraction
+from bci_wheelchair_interfaces.arrays import Floats
+from bci_wheelchair_interfaces.errors import InputError
+
+DETOUR_FACTOR, DETOUR_M = 2.0, 10.0
+"""The route that was confirmed lets the chair drive this many times its length, and this much."""
+STUCK_S = 25.0
+"""Without getting a body's width further."""
+ZONE_HORIZON_S = 0.6
+ZONE_REACH_WIDTHS = 12.0
+LEFT_M = 1.0
+"""A chair that has been steered this far from a place is no longer at it."""
+UNMOVED = 0.05
+"""In metres and radians: a previewed route still starts here."""
+
+
+class PlaceNavigator:
+    """Feed `localizer`; call `watch` in every cycle, and then `step` while `is_active`.
+
+    Args:
+        site: The map, the places and the zones.
+        local: The planner that drives, and that is told of the zones.
+        worker: Runs searches beside the planning cycle; without one they run at once.
+    """
+
+    def __init__(self, site: Site, local: LocalPlanner, worker: Executor | None = None) -> None:
+        self.global_planner = GlobalPlanner(site, local.body, local.search.margin_m, worker)
+        self._local, self._costmap = local, local.costmap
+        self._keep_out = Layer()
+        local.costmap.layers.append(self._keep_out)
+        self._validity = PathValidityChecker(local, self.global_planner)
+        self.localizer: Localizer | AmclPose = Localizer(site.floor)
+        self.follower: PathFollower = BuiltInPathFollower(
+            local, self.global_planner, self._validity
+        )
+        self._trip, self._name, self._goal, self._problem = Trip.NONE, "", Pose(), ""
+        self._job: Future[Planned] | None = None
+        self._shown = paths.NO_PATH
+        self._is_under_way = self._was_localized = self._was_told = False
+        self._previewed = ""
+        self._limit_m, self._reached = 0.0, (0j, 0.0)
+        """The odometer's reading at which the trip ends; where and when it last made progress."""
+        self._interrupted: Pose | None = None
+        """The goal of a trip that was stopped, for which shut doors are still remembered."""
+
+    @property
+    def pose(self) -> Pose | None:
+        """Where the chair is on the map; None while it is lost."""
+        return None if self.localizer.lost else self.localizer.pose(self._costmap.pose)
+
+    @property
+    def is_active(self) -> bool:
+        """Whether a trip has been ordered and has not ended."""
+        return self._trip in (Trip.DRIVING, Trip.YIELDING)
+
+    @property
+    def route(self) -> Floats:
+        """The route that is previewed or being driven, in the map's frame."""
+        return self.follower.route if self._is_under_way else self._shown
+
+    def state(self) -> PlacesState:
+        """Return what the menu and the carer's map show."""
+        global_planner, route = self.global_planner, self.route
+        return PlacesState(
+            global_planner.site.places,
+            dict(global_planner.unreachable),
+            global_planner.site.zones,
+            self.localizer.lost,
+            self._name,
+            self._trip,
+            self._problem if self._trip is Trip.FAILED else "",
+            round(float(paths.travel_m(route)[-1]), 1) if len(route) else 0.0,
+            global_planner.answer,
+        )
+
+    def set_pose(self, pose: Pose) -> None:
+        """Tell the chair roughly where it is. It counts as lost until its scans agree."""
+        self.localizer.start(pose)
+        self._was_told = True
+        self._validity.forget()
+
+    def edit(self, edit: Edit) -> None:
+        """Carry out a carer's request, and answer it in `state`."""
+        if edit.action != "start_at":
+            self.global_planner.apply(edit, self.pose)
+            if len(self._shown) and not self._is_under_way and (here := self.pose):
+                self._plan(self._name, self._goal, here)  # a new zone may lie across it
+            return
+        try:
+            self.set_pose(find_place(self.global_planner.site.places, edit.name))
+            self.global_planner.answer = Answer(edit.id, True, f"Starting from {edit.name}.")
+        except InputError as error:
+            self.global_planner.answer = Answer(edit.id, False, f"Not done: {error}")
+
+    def preview(self, name: str) -> None:
+        """Plan the route to a place and show it, without moving. An empty name takes it away."""
+        goal, here = self.global_planner.site.places.get(name), self.pose
+        previewed, self._previewed = self._previewed, name
+        if self.is_active or name == previewed:
+            return
+        if goal and here:
+            self._trip = Trip.PREVIEW
+            self._plan(name, goal, here)
+        elif self._trip is Trip.PREVIEW:
+            self._trip, self._name, self._shown, self._job = Trip.NONE, "", paths.NO_PATH, None
+
+    def go(self, name: str, goal: Pose | None) -> Reason | None:
+        """Set off for a named place, or else for a pose; or return why not."""
+        self.halt()
+        goal, here = self.global_planner.site.places.get(name) if name else goal, self.pose
+        if here is None or goal is None or self.global_planner.is_in_a_zone(here):
+            self._name = name
+            refusal = endings.IN_A_ZONE if goal else endings.cannot_get_there("it is not a place")
+            return self._end(refusal if here else endings.lost(self.localizer.lost))
+        shown = self._shown
+        is_shown = self._trip is Trip.PREVIEW and goal == self._goal and len(shown)
+        if not (is_shown and max(map(abs, relative(Pose(*shown[0]), here))) < UNMOVED):
+            self._plan(name, goal, here)
+        self._trip = Trip.DRIVING
+        return None
+
+    def halt(self) -> None:
+        """Stop the trip, if there is one. The same order again goes on with it."""
+        if self.is_active:
+            self._end(None)
+
+    def watch(self) -> Reason | None:
+        """Tell the local planner of the zones, and return a reason to stop whatever is moving."""
+        here, was_localized = self.pose, self._was_localized
+        self._was_localized = here is not None
+        was_told, self._was_told = self._was_told, False
+        self.global_planner.poll()
+        # A scan may confirm a new pose before this sees the chair lost, so both stop it.
+        moved = endings.NEW_POSE if was_told and was_localized else None
+        if here is None:
+            self._keep_out.surfaces = NO_POINTS
+            is_news = was_localized or self.is_active
+            return moved or (endings.lost(self.localizer.lost) if is_news else None)
+        if not was_localized or self.global_planner.has_left_area(here):
+            self.global_planner.review(here)
+        edges = self.global_planner.zone_edges(
+            position(here), ZONE_REACH_WIDTHS * self._local.body.width_m
+        )
+        self._keep_out.surfaces = to_world(to_local(edges, here), self._costmap.pose)
+        if self._trip is Trip.PREVIEW:
+            self._take_plan()
+        elif self._trip is Trip.ARRIVED and math.dist(here[:2], self._goal[:2]) > LEFT_M:
+            self._trip, self._name = Trip.NONE, ""
+        return endings.IN_A_ZONE if self.global_planner.is_in_a_zone(here) else moved
+
+    def enters_a_zone(self, velocity: Velocity) -> bool:
+        """Return whether this velocity is about to: a last check, whichever planner drives."""
+        if not (len(self._keep_out.surfaces) and any(velocity)):
+            return False
+        edges = to_local(self._keep_out.surfaces, self._costmap.pose)
+        return clear_fraction(self._local.body, velocity, ZONE_HORIZON_S, edges, 0.0) < 1
+
+    def step(self, speed_m_s: float, now_s: float, step_s: float) -> tuple[Velocity, Reason | None]:
+        """Return the velocity for this cycle and, if the trip has just ended short, why."""
+        here, follower = self.pose, self.follower
+        refusal = self._take_plan()
+        if refusal or self._job or here is None:
+            return Velocity(), refusal
+        if not self._is_under_way:
+            self._set_off(here, now_s)
+        velocity = follower.step(here, speed_m_s, now_s, step_s)
+        if follower.has_arrived:
+            self._end(None)
+            self._trip, self._interrupted = Trip.ARRIVED, None
+            return Velocity(), None
+        if ending := follower.ending or self._overrun(here, now_s):
+            return Velocity(), self._end(ending)
+        self._trip = Trip.YIELDING if follower.is_yielding else Trip.DRIVING
+        return velocity, None
+
+    def _overrun(self, here: Pose, now_s: float) -> Reason | None:
+        if abs(position(here) - self._reached[0]) > self._local.body.width_m:
+            self._reached = position(here), now_s
+        if now_s - self._reached[1] > STUCK_S:
+            return endings.cannot_get_there(BLOCKED)
+        return endings.DETOUR if self._costmap.travel_m > self._limit_m else None
+
+    def _plan(self, name: str, goal: Pose, here: Pose) -> None:
+        if goal != self._interrupted:
+            self._validity.forget()
+        self._name, self._goal, self._shown = name, goal, paths.NO_PATH
+        # What shuts every way now may be a person, so the chair goes to see.
+        obstacles = self._validity.obstacles(here)
+        choices = (obstacles, NO_POINTS) if len(obstacles) else ()
+        if self._job:
+            self._job.cancel()
+        self._job = self.global_planner.request(here, goal, *choices)
+
+    def _take_plan(self) -> Reason | None:
+        if self._job and self._job.done():
+            (self._shown, problem), self._job = self._job.result(), None
+            if problem:
+                return self._end(endings.cannot_get_there(problem))
+        return None
+
+    def _set_off(self, here: Pose, now_s: float) -> None:
+        length_m = float(paths.travel_m(self._shown)[-1])
+        self._limit_m = self._costmap.travel_m + DETOUR_FACTOR * length_m + DETOUR_M
+        self._reached, self._is_under_way = (position(here), now_s), True
+        self.follower.start(self._goal, self._shown, here, now_s)
+
+    def _end(self, reason: Reason | None) -> Reason | None:
+        if self._is_under_way:
+            self.follower.halt()
+        has_failed = reason is not None and reason.code == "no_route"
+        self._trip = Trip.FAILED if has_failed else Trip.STOPPED
+        self._problem = f"{reason.text}." if reason else ""
+        self._interrupted = None if has_failed else self._goal
+        self._is_under_way, self._job, self._shown = False, None, paths.NO_PATH
+        return reason

@@ -1,0 +1,151 @@
+"""The local costmap: where the chair is, what is round it, and whether that can be trusted."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bci_wheelchair_control.bases.base import Scan
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.plane import NO_POINTS, Points, position, to_local
+from bci_wheelchair_control.core.reasons import Reason
+from bci_wheelchair_control.core.watchdog import Watchdog
+from bci_wheelchair_control.geometry import Geometry, Pose, Velocity
+from bci_wheelchair_control.perception.beams import Beams
+from bci_wheelchair_control.perception.floor import SeenFloor
+from bci_wheelchair_control.perception.layers.echo_memory import EchoMemory
+from bci_wheelchair_control.perception.layers.layer import Layer
+from bci_wheelchair_control.perception.layers.scanner import ScannerLayer
+from bci_wheelchair_control.perception.layers.sonars import SonarLayer
+from bci_wheelchair_control.perception.matching import ScanMatcher
+from bci_wheelchair_control.perception.tracking import PoseTracker
+from bci_wheelchair_control.settings import SafetySettings
+
+
+class Obstacles(NamedTuple):
+    """Points in the body's frame that it must keep clear of."""
+
+    seen: Points
+    unseen: Points = NO_POINTS
+    """The edge of the floor that no sensor has seen to be clear."""
+
+
+class LocalCostmap:
+    """Checks odometry, hands each reading to its layer, and adds the layers up.
+
+    Args:
+        geometry: The body and its sensors.
+        limits: The margin, and how long a sensor may be silent.
+        reach_m: How far round the chair things are remembered.
+        matches_scans: Whether to correct odometry's drift by the first lidar's scans.
+    """
+
+    def __init__(
+        self,
+        geometry: Geometry,
+        limits: SafetySettings,
+        reach_m: float,
+        *,
+        matches_scans: bool = False,
+    ) -> None:
+        self.geometry, body = geometry, geometry.body
+        self._timeout_s = timeout_s = limits.sensor_timeout_s
+        self.floor = SeenFloor(body, reach_m, limits.margin_m)
+        self.scanners = {
+            name: ScannerLayer(name, lidar, body, self.floor, timeout_s)
+            for name, lidar in geometry.lidars.items()
+        }
+        self.sonars = SonarLayer(geometry, self.floor, self.scanners.values(), timeout_s)
+        self._echoes = EchoMemory(body, limits.margin_m)
+        self.layers: list[Layer] = [*self.scanners.values(), self.sonars, self._echoes]
+        self.tracker = PoseTracker(body)
+        self.odometry = Watchdog("the base", "Check the base and its cable.")
+        self._matchers = {name: ScanMatcher() for name in list(self.scanners)[:matches_scans]}
+        self._has_pose = False
+
+    @property
+    def pose(self) -> Pose:
+        """Its yaw is unwrapped: it keeps counting past a full turn."""
+        return self.tracker.pose
+
+    @property
+    def velocity(self) -> Velocity:
+        """As measured."""
+        return self.tracker.velocity
+
+    @property
+    def travel_m(self) -> float:
+        """The length of the axle's path so far."""
+        return self.tracker.travel_m
+
+    @property
+    def surfaces(self) -> Points:
+        """Every layer's exact points, in the frame of `pose`."""
+        return np.concatenate([layer.surfaces for layer in self.layers])
+
+    def on_odometry(self, pose: Pose, now_s: float, age_s: float = 0.0) -> None:
+        """Take the base's estimate of its pose."""
+        if not all(abs(value) < 1e6 for value in pose):
+            self.odometry.reject(now_s + self._timeout_s)
+        elif self.odometry.feed(now_s, age_s=age_s, timeout_s=self._timeout_s):
+            self._has_pose = True
+            self._echoes.age(self.pose, self.tracker.rolled_m, now_s)
+            if not self.tracker.update(pose, now_s - age_s):
+                self.odometry.complain(reasons.ODOMETRY_JUMP, now_s + self._timeout_s)
+                self.floor.forget()
+                for layer in self.layers:
+                    layer.forget()
+                self._matchers = {name: ScanMatcher() for name in self._matchers}
+
+    def on_range(self, name: str, range_m: float, now_s: float, age_s: float = 0.0) -> None:
+        """Take a sonar's reading, by REP-117."""
+        sonar = self.sonars.sonars[name]
+        counts = sonar.on_range(range_m, self.pose, self.travel_m, now_s, age_s)
+        if counts and name in self.sonars.lone:
+            self.floor.add_clear(sonar.clear_floor(), self.tracker.rolled_m)
+        elif counts and self._has_pose and not self.scanners:
+            self._echoes.add_echo(sonar, self.tracker.rolled_m, now_s)
+
+    def on_scan(self, name: str, scan: Scan, now_s: float, age_s: float = 0.0) -> Beams | None:
+        """Take a lidar's scan, and return what it shows if it can be believed."""
+        layer, pose = self.scanners[name], self.tracker.at(now_s - age_s)
+        if not (self._has_pose and (beams := layer.read(scan, pose, now_s, age_s))):
+            return None
+        if name in self._matchers:
+            believed, pose = pose, self._matchers[name].corrected(beams, pose)
+            self.tracker.correct(believed, pose)
+        layer.add(beams, pose, self.tracker.rolled_m)
+        return beams
+
+    def on_stall(self, velocity: Velocity) -> None:
+        """Remember that something held the chair back from this motion."""
+        self._echoes.add_bump(velocity, self.pose, self.tracker.rolled_m)
+
+    def range_causes(self, now_s: float) -> list[Reason]:
+        """Return why layers cannot be relied on, for each that cannot."""
+        return [cause for layer in self.layers if (cause := layer.cause(now_s))]
+
+    def guesses(self, within_m: float, *, suspected: bool = True) -> Points:
+        """Return where something may be. Old echoes and bumps are only `suspected` to be there."""
+        layers = (layer for layer in self.layers if suspected or layer is not self._echoes)
+        return np.concatenate([layer.guesses(self.pose, within_m) for layer in layers])
+
+    def obstacles(self, within_m: float, *, suspected: bool = True) -> Obstacles:
+        """Return what lies within a distance of the axle, in the body's frame."""
+        pose, surfaces = self.pose, self.surfaces
+        near = surfaces[np.abs(surfaces - position(pose)) < within_m]
+        seen = np.append(near, self.guesses(within_m, suspected=suspected))
+        unseen = [layer.unseen(pose, within_m) for layer in self.layers]
+        unseen += [self.floor.unseen_edge(position(pose), within_m)] if self.scanners else []
+        return Obstacles(to_local(seen, pose), to_local(np.concatenate(unseen), pose))
+
+    def live_obstacles(self, now_s: float) -> Obstacles:
+        """Return only what the sensors that still work show now, in the body's frame."""
+        shown = np.concatenate([layer.in_sight(self.pose, now_s) for layer in self.layers])
+        return Obstacles(to_local(shown, self.pose))
+
+    def blind_floor(self, within_m: float) -> Points:
+        """Return the edge of the unseen floor that no scanner faces, and that driving on hides."""
+        edge = self.floor.unseen_edge(position(self.pose), within_m)
+        for beams in filter(None, (layer.beams for layer in self.scanners.values())):
+            edge = edge[~beams.nearest(np.angle(to_local(edge, self.pose) - beams.origin))[1]]
+        return edge

@@ -1,0 +1,1 @@
+"""The layers of the local costmap: one for each source of obstacles."""
