@@ -5,7 +5,7 @@ import pytest
 
 from bci_wheelchair_control.core.plane import compose, wrap
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.navigation.localization import doubt
+from bci_wheelchair_control.navigation.localization import monitor
 from bci_wheelchair_control.navigation.localization.localizer import Localizer
 from bci_wheelchair_control.navigation.maps import OccupancyMap
 from support.floors import flat, look
@@ -43,7 +43,7 @@ def crowd(beams):
 def test_the_chair_is_lost_until_it_is_told_where_it_is():
     localizer = Localizer(flat())
     localizer.update(look(flat(), START), Pose(), 0.0)
-    assert (localizer.lost, localizer.pose(Pose())) == (doubt.NO_START, None)
+    assert (localizer.lost, localizer.pose(Pose())) == (monitor.NO_START, None)
 
 
 @pytest.mark.parametrize("origin", [Pose(), Pose(-40.0, 12.0, 2.0)])
@@ -57,14 +57,14 @@ def test_a_rough_start_and_drifting_wheels_are_corrected_among_unmapped_boxes(or
 
 def test_a_start_in_the_wrong_room_is_never_trusted():
     drive = Drive(flat(), told=Pose(5.0, 5.0, 0.0))
-    assert {drive.go(1) for _ in range(20)} == {doubt.WRONG_START}
+    assert {drive.go(1) for _ in range(20)} == {monitor.WRONG_START}
 
 
 def test_a_carried_chair_is_lost_before_its_wheels_turn_and_a_new_start_finds_it():
     drive = Drive(flat())
     assert not drive.go(3)
     drive.pose = Pose(6.0, 5.0, 1.0)
-    assert drive.go(20, Pose()) == doubt.MISMATCH
+    assert drive.go(20, Pose()) == monitor.MISMATCH
     drive.localizer.start(drive.pose)
     drive.go(1, Pose())
     drive.assert_located()
@@ -86,4 +86,4 @@ def test_a_map_with_no_walls_or_a_scan_with_no_returns_confirms_nothing():
     drive = Drive(flat())
     drive.go(1)
     blind = drive.go(120, change=lambda beams: beams._replace(hit=np.zeros_like(beams.hit)))
-    assert blind == doubt.NO_LANDMARKS
+    assert blind == monitor.NO_LANDMARKS
