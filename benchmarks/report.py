@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
+from scipy.stats import binomtest
 
 from support import data
 
@@ -29,6 +30,12 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     for row in rows:
         print("| " + " | ".join(_cell(value) for value in row) + " |", flush=True)
     print()
+
+
+def share(count: int, total: int) -> str:
+    """Return a count with Wilson's 95% interval."""
+    low, high = binomtest(count, max(total, 1)).proportion_ci(method="wilson")
+    return f"{count} of {total} ({100 * low:.0f} to {100 * high:.0f}%)"
 
 
 def print_hardware() -> None:

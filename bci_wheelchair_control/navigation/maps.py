@@ -75,6 +75,17 @@ def load_map(path: str | Path) -> OccupancyMap:
         raise InputError(f"{path}: {error}") from error
 
 
+def require_walls(floor: OccupancyMap) -> None:
+    """Raise an `InputError` for a map on which no chair could find itself."""
+    if not (floor.cells == OCCUPIED).any():
+        raise InputError(
+            "the map has no walls, since none of its cells is dark enough: "
+            "lower occupied_thresh in its YAML file, or save it again"
+        )
+    if not (floor.cells == FREE).any():
+        raise InputError("the map has no free floor: check free_thresh and negate in its YAML file")
+
+
 def save_map(path: str | Path, floor: OccupancyMap) -> None:
     """Write a map's YAML file, and its image beside it as a PNG of the same name."""
     path = Path(path).expanduser()

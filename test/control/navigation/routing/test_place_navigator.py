@@ -129,16 +129,14 @@ def test_a_zone_holds_a_rider_who_steers_at_it_and_flags_the_place_that_it_cover
     assert "cannot get there" in state.answer.message
 
 
-def test_a_lost_chair_goes_nowhere_and_one_that_is_carried_off_stops(tmp_path):
-    ride = Ride(tmp_path, is_told=False).go()
-    assert (ride.output.state, ride.output.reason.code) == ("stopped", "lost")
-    ride.places.set_pose(PLACES["bed"])
-    ride.run(0.5)
+def test_a_chair_finds_itself_and_when_carried_off_stops_and_finds_itself_again(tmp_path):
+    ride = Ride(tmp_path, is_told=False)
     ride.go().run(2)
-    ride.truth.pose = Pose(4.0, 5.0, 0.0)
+    ride.truth.pose = Pose(6.0, 2.5, 2.0)
     assert ride.run(3, lambda: ride.output.state == "stopped")
-    assert ride.run(2, lambda: ride.places.state().lost)
-    assert math.dist(ride.pose[:2], (4.0, 5.0)) < 1.0
+    assert math.dist(ride.pose[:2], (6.0, 2.5)) < 1.0
+    ride.run(3)
+    ride.go().assert_arrives()
 
 
 def test_an_order_from_before_a_forced_stop_or_during_one_is_not_carried_out(tmp_path):
