@@ -1,5 +1,6 @@
 """Watches the route ahead for what is not on the map, and remembers what has shut a way."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ NEAR = 5.0
 SAME_SPOT = 0.25
 OBSTRUCTION_REACH = 2.0
 SHADOW_REACH = 3.0
+SIGHT = 11.0
 
 
 class Obstruction(NamedTuple):
@@ -51,6 +53,7 @@ class PathValidityChecker:
     def forget(self) -> None:
         """Take it that every door may have been opened."""
         self._remembered = self._latest = NO_POINTS
+        self._global_planner.planner.loose.forget()
 
     def on_route(self, route: Floats) -> None:
         """Begin to watch another route."""
@@ -59,7 +62,7 @@ class PathValidityChecker:
 
     def obstacles(self, here: Pose, *, doubts_the_map: bool = False) -> Points:
         """Return what to plan round: the unmapped surfaces nearby, and remembered obstructions."""
-        surfaces = self._surfaces(here)
+        surfaces = self._look(here)
         self._remembered = self._remembered[~self._is_seen(self._remembered, here)]
         seen = self._global_planner.planner.unmapped(surfaces)
         if doubts_the_map:
@@ -91,7 +94,9 @@ class PathValidityChecker:
             index - index % POSE_STEP, min(index + POSES_AHEAD, len(route)), POSE_STEP
         )
         places, headings = paths.places(route[ahead])[:, None], np.exp(1j * route[ahead, 2:])
-        points = self._global_planner.planner.unmapped(self._surfaces(here))
+        planner = self._global_planner.planner
+        unmapped, there = planner.unmapped(self._look(here)), planner.loose.there
+        points = np.append(unmapped, there[np.abs(there - position(here)) < SIGHT * width_m])
         apart_m = gaps_m(body, (points - places) * headings.conj())
         least_m = apart_m.min(axis=1, initial=np.inf)
         is_seen = self._is_seen(places + self._samples * headings, here).all(axis=1)
@@ -101,18 +106,24 @@ class PathValidityChecker:
         if not len(blocked):
             self._spot = complex(math.inf)
             return None
-        spot = complex(points[apart_m[blocked[0]].argmin()])
+        nearest = int(apart_m[blocked[0]].argmin())
+        spot = complex(points[nearest])
         if abs(spot - self._spot) > SAME_SPOT * width_m:
             self._spot, self._since_s = spot, now_s
-        self._latest = points[np.abs(points - spot) < OBSTRUCTION_REACH * width_m]
+        self._latest = unmapped[np.abs(unmapped - spot) < OBSTRUCTION_REACH * width_m]
         intruded = self._seen_clear[ahead] & (least_m < -INTRUSION * width_m)
-        if abs(spot - position(here)) > NEAR * width_m:
+        if abs(spot - position(here)) > NEAR * width_m or nearest >= len(unmapped):
             self._seen_clear[ahead[blocked]], intruded[:] = False, False
         beside = np.abs(places[:, 0] - spot) < OBSTRUCTION_REACH * width_m
         return Obstruction(now_s - self._since_s, bool((intruded & beside).any()))
 
-    def _surfaces(self, here: Pose) -> Points:
-        return to_world(to_local(self._costmap.surfaces, self._costmap.pose), here)
+    def _look(self, here: Pose) -> Points:
+        """Return the surfaces round the chair, and note which of the map's loose things are."""
+        planner = self._global_planner.planner
+        surfaces = to_world(to_local(self._costmap.surfaces, self._costmap.pose), here)
+        is_seen = functools.partial(self._is_seen, here=here)
+        planner.loose.observe(position(here), planner.off_the_walls(surfaces), is_seen)
+        return surfaces
 
     def _is_seen(self, points: Points, here: Pose) -> Booleans:
         """Return which points lie on floor that the obstacle memory knows."""

@@ -1,7 +1,9 @@
 """The global planner: a route for the whole footprint across a map, by hybrid A*."""
 
 import cmath
+import contextlib
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -9,10 +11,10 @@ from scipy import ndimage
 from bci_wheelchair_control.core.plane import (
     NO_POINTS,
     Points,
-    compose,
     position,
     relative,
     to_local,
+    to_world,
     wrap,
 )
 from bci_wheelchair_control.geometry import Body, Pose
@@ -22,6 +24,8 @@ from bci_wheelchair_control.navigation.local.hybrid_astar import Goal
 from bci_wheelchair_control.navigation.local.search import BLOCKED_WEIGHT, FootprintSearch
 from bci_wheelchair_control.navigation.local.wavefront import Wavefront
 from bci_wheelchair_control.navigation.maps import FREE, OccupancyMap
+from bci_wheelchair_control.navigation.routing.loose_things import LooseThings
+from bci_wheelchair_control.navigation.structure import cropped, loose_cells
 from bci_wheelchair_interfaces.arrays import Booleans, Floats
 
 OFF_THE_FLOOR = "it is not on the map's free floor"
@@ -43,10 +47,21 @@ EXPANSIONS, EXPANSIONS_PER_WIDTH = 25_000, 400
 """The budget of one search: a part for the ends, and a part that grows with the distance."""
 ATTEMPTS = 5
 DEAD_END_WEIGHT = 30.0
+UNSEEN_WEIGHT = 4.0
+DETOUR_FACTOR, DETOUR_WIDTHS = 1.4, 6.0
+"""If going round what only the map shows costs more than this, the chair goes to look."""
 
 
 class NoRouteError(Exception):
     """The message says why, as the end of a sentence about the place."""
+
+
+class _Search(NamedTuple):
+    field: DistanceField
+    weights: Grid
+    start: Pose
+    goal: Goal
+    guide: Wavefront
 
 
 def outline(cells: Booleans) -> Points:
@@ -61,7 +76,7 @@ class RoutePlanner:
     """Plans on free floor outside the keep-out zones. Poses are in the map's frame.
 
     Args:
-        floor: The map. Unknown floor is not driven on.
+        floor: The map. Its walls and unknown floor never yield, but its `loose` things may.
         keep_out: Which of its cells to keep out of.
         body: The chair.
         margin_m: What the body keeps from everything.
@@ -70,13 +85,17 @@ class RoutePlanner:
     def __init__(
         self, floor: OccupancyMap, keep_out: Booleans, body: Body, margin_m: float
     ) -> None:
-        self._floor, self._keep_out, self._width_m = floor, keep_out, body.width_m
+        self._width_m = body.width_m
         self._search = FootprintSearch(body, margin_m)
-        free, cell_m = (floor.cells == FREE) & ~keep_out, floor.resolution_m
         # Savers pad a map with unknown floor, and some maps are finer than planning needs.
-        rows, columns = (ndimage.find_objects(free.view(np.int8)) or [np.s_[0:1, 0:1]])[0]
-        self._frame = compose(floor.origin, Pose(columns.start * cell_m, rows.start * cell_m))
-        free = free[rows, columns]
+        (part, box), cell_m = cropped(floor), floor.resolution_m
+        loose, self._frame = loose_cells(part), part.origin
+        self.loose = LooseThings(
+            to_world(outline(loose) * cell_m, self._frame), MAPPED * body.width_m
+        )
+        free = ((part.cells == FREE) | loose) & ~keep_out[box]
+        self._floor = OccupancyMap(np.where(loose, np.int8(FREE), part.cells), cell_m, part.origin)
+        self._keep_out = keep_out[box]
         stride = math.ceil(body.width_m / MAX_CELLS_PER_WIDTH / cell_m)
         self._free = free[::stride, ::stride]
         self._field = DistanceField.around(
@@ -104,45 +123,70 @@ class RoutePlanner:
         under = self._areas[self._round(position(relative(pose, self._frame)), 0.5)]
         return set(under.ravel().tolist()) - {0}
 
-    def unmapped(self, surfaces: Points) -> Points:
-        """Return those of these points that lie on the map's open floor."""
+    def off_the_walls(self, surfaces: Points) -> Points:
+        """Return those of these points that lie on open floor, or on loose things."""
         cells = self._field.cells(to_local(surfaces, self._frame))
         is_new = self._free[cells] & (self._field.distances_m[cells] > MAPPED * self._width_m)
         return surfaces[is_new]
 
+    def unmapped(self, surfaces: Points) -> Points:
+        """Return those of these points that nothing on the map accounts for."""
+        surfaces = self.off_the_walls(surfaces)
+        return surfaces[~self.loose.explain(surfaces)]
+
     def plan(self, start: Pose, goal: Pose, obstacles: Points = NO_POINTS) -> Floats:
         """Return a route of shape (poses, 3), which also avoids these points.
+
+        It goes round loose things that the chair has not yet seen, unless they shut the way.
 
         Raises:
             NoRouteError: There is none, or the search ran out of its budget.
         """
         if why := self.obstacle_to(goal, start):
             raise NoRouteError(why)
-        start = relative(start, self._frame)
-        field, weights = self._with(to_local(obstacles, self._frame))
-        end = self._room_near(field, relative(goal, self._frame))
+        start, goal = relative(start, self._frame), relative(goal, self._frame)
+        seen, unseen = np.append(obstacles, self.loose.there), self.loose.unseen
+        field, weights = self._with(self._field, self._weights, to_local(seen, self._frame))
+        if not len(unseen):
+            return self._find(self._prepare(field, weights, start, goal))
+        wary_field, wary_weights = self._with(field, weights, to_local(unseen, self._frame))
+        weights = np.minimum(wary_weights, UNSEEN_WEIGHT * weights)
+        hopeful = self._prepare(field, weights, start, goal)
+        with contextlib.suppress(NoRouteError):
+            wary = self._prepare(wary_field, wary_weights, start, goal)
+            limit_m = DETOUR_FACTOR * self._cost_m(hopeful) + DETOUR_WIDTHS * self._width_m
+            if self._cost_m(wary) <= limit_m:
+                return self._find(wary, attempts=2)
+        return self._find(hopeful)
+
+    def _prepare(self, field: DistanceField, weights: Grid, start: Pose, goal: Pose) -> _Search:
+        end = self._room_near(field, goal)
         if end is None:
             raise NoRouteError(NO_ROOM)
-        spare = NEAR_ENOUGH - math.dist(end[:2], relative(goal, self._frame)[:2]) / self._width_m
+        spare = NEAR_ENOUGH - math.dist(end[:2], goal[:2]) / self._width_m
         tolerance_m = min(GOAL_TOLERANCE, spare + 0.08) * self._width_m
         target = Goal(position(end), tolerance_m, end.yaw_rad)
         for pose in (start, end):
             near = self._round(position(pose), 0.2)
             weights[near] = np.minimum(weights[near], BLOCKED_WEIGHT)
-        return paths.placed_at(self._find(field, weights, start, target), self._frame)
+        return _Search(field, weights, start, target, self._search.guide(field, target, weights))
 
-    def _find(self, field: DistanceField, weights: Grid, start: Pose, goal: Goal) -> Floats:
+    def _cost_m(self, search: _Search) -> float:
+        return float(search.guide.costs_m[search.field.cells(np.array(position(search.start)))])
+
+    def _find(self, search: _Search, attempts: int = ATTEMPTS) -> Floats:
         """Search; where that sticks, at a gap that the width fits but the length not, try round."""
+        field, weights, start, goal, guide = search
         cell = field.cells(np.array(position(start)))
-        for attempt in range(ATTEMPTS):
-            guide = self._search.guide(field, goal, weights)
+        for attempt in range(attempts):
+            guide = self._search.guide(field, goal, weights) if attempt else guide
             if math.isinf(guide.costs_m[cell]):
                 break
             if not attempt:
                 budget = EXPANSIONS + EXPANSIONS_PER_WIDTH * guide.costs_m[cell] / self._width_m
             found = self._search.find(field, start, goal, guide, max_expansions=int(budget))
             if found.is_whole:
-                return found.path
+                return paths.placed_at(found.path, self._frame)
             stuck = paths.end_pose(found.path)
             if abs(position(stuck) - goal.place) < 2 * self._width_m:
                 if attempt:
@@ -179,9 +223,11 @@ class RoutePlanner:
         x_m, y_m, yaw_rad = poses[costs.argmin()].tolist()
         return Pose(x_m, y_m, wrap(yaw_rad)) if np.isfinite(costs.min()) else None
 
-    def _with(self, obstacles: Points) -> tuple[DistanceField, Grid]:
+    def _with(
+        self, field: DistanceField, weights: Grid, obstacles: Points
+    ) -> tuple[DistanceField, Grid]:
         """Return the field and the weights, worked out afresh only round these points."""
-        field, weights = self._field, self._weights.copy()
+        weights = weights.copy()
         if not len(obstacles):
             return field, weights
         rows, columns = field.cells(obstacles)

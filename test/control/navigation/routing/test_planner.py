@@ -90,6 +90,25 @@ def test_a_place_out_of_reach_is_refused_with_the_reason(goal, why):
         routes.plan(BED, goal)
 
 
+def test_a_speck_is_gone_round_if_that_is_cheap_and_otherwise_shuts_a_door_only_once_seen():
+    in_the_room, in_the_door = (2.5, 1.5, 2.55, 1.55), (4.0, 1.5, 4.05, 1.55)
+    assert_drivable(flat(in_the_room), planner_for(flat(in_the_room)).plan(BED, SOFA), SOFA)
+    routes = planner_for(flat(in_the_door, FAR_DOOR))
+    assert_drivable(flat(), routes.plan(BED, SOFA), SOFA)
+    routes.loose.observe(3 + 1.5j, np.array([4.0 + 1.52j]), lambda points: points.real > 0)
+    with pytest.raises(NoRouteError):
+        routes.plan(BED, SOFA)
+    routes.loose.observe(3 + 1.5j, np.empty(0, complex), lambda points: points.real > 0)
+    assert_drivable(flat(), routes.plan(BED, SOFA), SOFA)
+
+
+def test_a_drawn_line_that_stands_free_does_not_yield_to_floor_that_looks_clear():
+    floor = flat((2.5, 0.8, 2.6, 2.2))
+    routes = planner_for(floor)
+    routes.loose.observe(2 + 1.5j, np.empty(0, complex), lambda points: points.real > 0)
+    assert_drivable(floor, routes.plan(BED, SOFA), SOFA)
+
+
 def test_a_map_with_no_free_floor_has_no_routes():
     floor = OccupancyMap(np.full((40, 40), OCCUPIED, np.int8), 0.05, Pose())
     assert planner_for(floor).obstacle_to(BED, None) == planner.OFF_THE_FLOOR
