@@ -107,6 +107,11 @@ class Lidar(RangeSensor):
         doc="What its driver writes for a beam that met nothing; max is max_range_m",
         choices=("inf", "nan", "zero", "max"),
     )
+    driver: str = setting(
+        "auto",
+        doc="Whose habits say when each beam was measured; auto goes by the scan's frame",
+        choices=("auto", "standard", "rplidar", "ldlidar", "ydlidar", "none"),
+    )
     step_deg: float = setting(
         1.0, doc="Angle between beams, when it is simulated", unit="deg", low=0.05, high=10
     )

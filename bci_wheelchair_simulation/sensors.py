@@ -9,7 +9,8 @@ import numpy as np
 from bci_wheelchair_control.bases.base import Scan
 from bci_wheelchair_control.bases.measures import rep117
 from bci_wheelchair_control.core.plane import fan
-from bci_wheelchair_control.geometry import Lidar, Pose, RangeSensor
+from bci_wheelchair_control.geometry import Lidar, Pose, RangeSensor, Velocity
+from bci_wheelchair_control.perception.deskew import HABITS, MAX_SWEEP_S
 from bci_wheelchair_simulation.settings import SimulatorSettings
 from bci_wheelchair_simulation.worlds.rays import Obstacles
 
@@ -76,15 +77,22 @@ class Scanner:
             "zero": (0.0, 0.0),
             "max": (lidar.max_range_m, 0.0),
         }[lidar.no_return]
+        order = HABITS.get(lidar.driver, HABITS["standard"])[0] * settings.swept_scans
+        self._sweep_s = order * min(arc_deg / 360 / lidar.rate_hz, MAX_SWEEP_S)
+        self._ago_s = np.linspace(abs(self._sweep_s), 0, beams)[:: order or 1]
 
-    def read(self, obstacles: Obstacles, pose: Pose) -> Scan:
-        """Return a sweep, in the scanner's own frame."""
+    def read(self, obstacles: Obstacles, pose: Pose, velocity: Velocity) -> Scan:
+        """Return a sweep that ends now, made at this velocity, in the scanner's own frame."""
         lidar, beams = self._lidar, len(self._rays)
-        ranges_m = obstacles.cast(pose, self._origins, self._rays, lidar.max_range_m)
+        half_turns = np.exp(-0.5j * self._ago_s * velocity.angular_rad_s)
+        origins = self._origins * half_turns**2 - self._ago_s * velocity.linear_m_s * half_turns
+        rays = self._rays * half_turns**2
+        ranges_m = obstacles.cast(pose, origins, rays, lidar.max_range_m)
         np.minimum(ranges_m, self._hidden_m, out=ranges_m)
         ranges_m *= self._random.normal(1, self._settings.range_noise, beams)
         lost = ranges_m > lidar.max_range_m
         lost |= self._random.random(beams) < self._settings.dropped_readings
         ranges_m[ranges_m < lidar.min_range_m] = self._too_close
         ranges_m[lost] = self._no_return
-        return Scan(float(self._angles_rad[0]), math.radians(lidar.step_deg), ranges_m)
+        first_rad, step_rad = float(self._angles_rad[0]), math.radians(lidar.step_deg)
+        return Scan(first_rad, step_rad, ranges_m, sweep_s=self._sweep_s)

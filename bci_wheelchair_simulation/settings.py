@@ -14,6 +14,7 @@ class WorldSettings(Settings):
 
     course: str = setting("open", doc="A course by name, or the path of a course file")
     map: str = setting("", doc="A ROS map's YAML file, as the world in place of the course")
+    world: str = setting("", doc="A second map in the same frame: the true floor, if that differs")
     places: str = setting("", doc="The map's places file")
     start: str = setting("", doc="Where on the map to start: a place, or X,Y,DEGREES")
     goal: str = setting("", doc="Where on the map the rider wants to go")
@@ -21,9 +22,9 @@ class WorldSettings(Settings):
     def load(self) -> Room:
         """Read the room."""
         if self.map:
-            return load_building(self.map, self.places, self.start, self.goal)
-        if self.places or self.start or self.goal:
-            raise InputError("places, a start and a goal need a map")
+            return load_building(self.world or self.map, self.places, self.start, self.goal)
+        if self.world or self.places or self.start or self.goal:
+            raise InputError("a world, places, a start and a goal need a map")
         return load_room(self.course)
 
 
@@ -75,6 +76,7 @@ class SimulatorSettings(WorldSettings):
     dropped_readings: float = setting(
         0.02, doc="Fraction of sonar readings and lidar beams that fail", low=0, high=1
     )
+    swept_scans: bool = setting(True, doc="Whether the robot moves on during a lidar's sweep")
     max_incidence_deg: float = setting(
         30.0,
         doc="Sound that meets a surface more obliquely gives no echo",

@@ -67,7 +67,7 @@ class Simulator:
 
     def scan(self, name: str = MAIN_LIDAR) -> Scan:
         """Read the scanner of this name."""
-        return self._scanners[name].read(self.obstacles, self.pose)
+        return self._scanners[name].read(self.obstacles, self.pose, self.velocity)
 
     def _move_people(self, step_s: float) -> None:
         self._until_step_in_s -= step_s

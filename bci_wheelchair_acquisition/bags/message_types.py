@@ -7,6 +7,7 @@ from rosbags.typesys.store import Typestore
 
 EEG_TYPE = "sensor_msgs/msg/PointCloud2"
 CUE_TYPE = "std_msgs/msg/String"
+TF_TYPE = "tf2_msgs/msg/TFMessage"
 
 
 @functools.cache

@@ -1,4 +1,4 @@
-"""The messages in one MCAP or sqlite3 file, up to wherever it is damaged.
+"""The messages in one MCAP, sqlite3 or ROS 1 file, up to wherever it is damaged.
 
 rosbags refuses a file that a crash left without its ending, ignores sqlite's write-ahead log,
 and finds no messages under old metadata. So the files are scanned here, front to back.
@@ -16,6 +16,9 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 import lz4.frame
+from rosbags import rosbag1
+
+from bci_wheelchair_acquisition.bags.message_types import TF_TYPE, typestore
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -27,6 +30,7 @@ MAX_EXPANSION = 1000
 """How many times its size a compressed file may unpack to."""
 
 MCAP_MAGIC = b"\x89MCAP0\r\n"
+_ROS1_MAGIC = b"#ROSBAG "
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 2, 3, 4, 5, 6, 15
 _RECORD_HEAD = struct.Struct("<BQ")
@@ -41,9 +45,15 @@ class Message(NamedTuple):
     type_name: str
     received_ns: int
     data: bytes
+    is_ros1: bool = False
 
     def cdr(self) -> bytes:
         """Return the serialised message, which rosbag2 may have compressed by itself."""
+        if self.is_ros1:
+            try:
+                return bytes(typestore().ros1_to_cdr(self.data, self.type_name))
+            except (struct.error, AssertionError, KeyError, ValueError, IndexError) as error:
+                raise DamageError("a message does not fit its type") from error
         packed = self.data.startswith(_ZSTD_MAGIC)
         return _unpack(self.data, "zstd", MAX_RECORD_BYTES) if packed else self.data
 
@@ -59,6 +69,8 @@ def read_messages(path: Path) -> Iterator[Message]:
         try:
             if magic == MCAP_MAGIC:
                 yield from _McapScan().messages(file, path.stat().st_size)
+            elif magic == _ROS1_MAGIC:
+                yield from _read_ros1(path)
             elif magic.startswith(_ZSTD_MAGIC) and path.suffix == ".zstd":
                 yield from _read_compressed_file(path)
             else:
@@ -75,6 +87,17 @@ def _read_compressed_file(path: Path) -> Iterator[Message]:
                 raise DamageError(f"it unpacks to over {MAX_EXPANSION} times its size")
         plain.flush()
         yield from read_messages(Path(plain.name))
+
+
+def _read_ros1(path: Path) -> Iterator[Message]:
+    try:
+        with rosbag1.Reader(path) as reader:
+            for connection, received_ns, data in reader.messages():
+                # The first tf library's message has the same fields under another name.
+                type_name = connection.msgtype.replace("tf/msg/tfMessage", TF_TYPE)
+                yield Message(connection.topic, type_name, received_ns, data, is_ros1=True)
+    except (rosbag1.ReaderError, AssertionError, KeyError, ValueError, RuntimeError) as error:
+        raise DamageError(f"{str(error).rstrip('.')}; rosbag reindex may mend it") from error
 
 
 def _read_sqlite(path: Path) -> Iterator[Message]:

@@ -11,7 +11,8 @@ from sensor_msgs.msg import LaserScan
 from bci_wheelchair_bringup.doctor.scanners import Heard, Sighting
 from bci_wheelchair_control.core.poses import floor_pose
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.perception.ros import MountListener, read_scan
+from bci_wheelchair_control.perception.deskew import read_scan
+from bci_wheelchair_control.perception.ros import MountListener
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.ros import messages, qos
 from bci_wheelchair_interfaces.ros.node import ros_context, spin_until
@@ -39,7 +40,7 @@ class _Listener(Node):
     def _on_scan(self, name: str, message: LaserScan) -> None:
         heard, now_s = self.heard[name], self.get_clock().now().nanoseconds * 1e-9
         age_s = now_s - messages.stamp_seconds(message.header.stamp)
-        heard.sightings.append(Sighting(read_scan(message), self._pose, time.monotonic(), age_s))
+        heard.sightings.append(Sighting(read_scan(message)[0], self._pose, time.monotonic(), age_s))
         on_mount = functools.partial(setattr, heard, "mount")
         self.mounts.update(name, message.header.frame_id, on_mount)
 

@@ -32,6 +32,9 @@ class Scan(NamedTuple):
     min_range_m: float = 0.0
     max_range_m: float = 0.0
     """The limits that the driver states; 0 if it does not."""
+    sweep_s: float = 0.0
+    """From the first range's moment to the last's, so negative if the last was measured first.
+    A scan's own moment is the later of the two."""
 
 
 @dataclass(frozen=True)

@@ -108,7 +108,8 @@ class LocalCostmap:
     def on_scan(self, name: str, scan: Scan, now_s: float, age_s: float = 0.0) -> Beams | None:
         """Take a lidar's scan, and return what it shows if it can be believed."""
         layer, pose = self.scanners[name], self.tracker.at(now_s - age_s)
-        if not (self._has_pose and (beams := layer.read(scan, pose, now_s, age_s))):
+        start = self.tracker.at(now_s - age_s - abs(scan.sweep_s)) if scan.sweep_s else pose
+        if not (self._has_pose and (beams := layer.read(scan, pose, now_s, age_s, start))):
             return None
         if name in self._matchers:
             believed, pose = pose, self._matchers[name].corrected(beams, pose)

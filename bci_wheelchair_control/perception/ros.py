@@ -8,7 +8,6 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -17,6 +16,7 @@ from sensor_msgs.msg import LaserScan, Range
 from bci_wheelchair_control.bases.base import Scan
 from bci_wheelchair_control.core.poses import floor_pose
 from bci_wheelchair_control.perception.costmap import LocalCostmap
+from bci_wheelchair_control.perception.deskew import read_scan
 from bci_wheelchair_control.perception.mounts import Mount, StaticTransforms
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.ros import messages, qos
@@ -25,14 +25,6 @@ from bci_wheelchair_interfaces.ros.node import ChairNode
 TF_STATIC = "/tf_static"
 
 _KEPT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-
-
-def read_scan(message: Any) -> Scan:
-    """Return a `sensor_msgs/LaserScan` as a `Scan`."""
-    ranges_m = np.array(message.ranges, float)
-    return Scan(
-        message.angle_min, message.angle_increment, ranges_m, message.range_min, message.range_max
-    )
 
 
 def arrival(node: ChairNode, message: Any) -> tuple[float, float]:
@@ -62,7 +54,9 @@ def listen_to_sensors(
 
     def take_scan(name: str, message: LaserScan) -> None:
         mounts.update(name, message.header.frame_id, functools.partial(take_mount, name))
-        on_scan(name, read_scan(message), *arrival(node, message))
+        scan, late_s = read_scan(message, costmap.geometry.lidars[name].driver)
+        now_s, age_s = arrival(node, message)
+        on_scan(name, scan, now_s, age_s - min(late_s, max(age_s, 0.0)))
 
     mounts = MountListener(node)
     subscribe = functools.partial(node.create_subscription, qos_profile=qos.SENSOR)

@@ -13,10 +13,11 @@ import numpy as np
 
 from bci_wheelchair_control.bases.base import Scan
 from bci_wheelchair_control.core import reasons
-from bci_wheelchair_control.core.plane import turning_radius_m, wrap
+from bci_wheelchair_control.core.plane import relative, turning_radius_m, wrap
 from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Body, Lidar, Pose
 from bci_wheelchair_control.perception.beams import Beams
+from bci_wheelchair_control.perception.deskew import Skew, deskewed
 from bci_wheelchair_control.perception.scanner_fan import Fan, layout
 from bci_wheelchair_control.perception.scanner_motion import MotionCheck
 from bci_wheelchair_interfaces.arrays import Booleans, Floats
@@ -87,13 +88,16 @@ class Scanner:
                 self._restart()
         return agrees
 
-    def read(self, scan: Scan, pose: Pose, now_s: float) -> Beams | Reason:
+    def read(
+        self, scan: Scan, pose: Pose, now_s: float, start: Pose | None = None
+    ) -> Beams | Reason:
         """Return what a scan shows, or why it cannot be believed.
 
         Args:
             scan: As its driver wrote it.
             pose: The chair by odometry, when the scan was taken.
             now_s: Monotonic time.
+            start: The same when its sweep began, if the chair has moved since.
         """
         if self._mount_fault:
             return self._mount_fault
@@ -110,10 +114,10 @@ class Scanner:
         close ^= hit
         clear_m = np.where(hit, ranges_m, 0.0)
 
-        fault = self._blindness(fan, clear_m, close, max_m, pose, now_s) or self._motion.check(
-            fan, clear_m, pose, now_s
-        )
-        if fault:
+        sweep_s = scan.sweep_s * (fan.order.step or 1)
+        skew = Skew(sweep_s, relative(start, pose) if start else Pose())
+        fault = self._blindness(fan, clear_m, close, max_m, pose, now_s)
+        if fault := fault or self._motion.check(fan, clear_m, pose, now_s, skew):
             return fault
         self._has_answered |= hit
         if not hit.all():
@@ -128,7 +132,7 @@ class Scanner:
             touching = close & (clear_m == 0) & (near_m > fan.body_m)
             clear_m[touching] = near_m[touching]
             hit |= touching
-        return Beams(fan.origin, fan.angles_rad, clear_m, hit)
+        return deskewed(Beams(fan.origin, fan.angles_rad, clear_m, hit), skew)
 
     def _restart(self) -> None:
         self._fan: Fan | None = None

@@ -7,15 +7,19 @@ errors of the wheels say nothing, and a person is too narrow to carry the vote.
 """
 
 import cmath
+import itertools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from bci_wheelchair_control.core import reasons
-from bci_wheelchair_control.core.plane import position, wrap
+from bci_wheelchair_control.core.plane import compose, position, relative, wrap
 from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Pose
+from bci_wheelchair_control.perception.beams import Beams
+from bci_wheelchair_control.perception.deskew import Skew, deskewed
 from bci_wheelchair_control.perception.scanner_fan import Fan
 from bci_wheelchair_interfaces.arrays import Floats
 
@@ -31,6 +35,12 @@ MIN_VOTE_M = 1.0
 """The width of surface that must speak against odometry: two people abreast."""
 MAJORITY = 3.0
 STRIKES = 2
+"""Stretches in a row that must name the same fault. A jolt or a late stamp names one by chance."""
+EXPLAINED = 0.6
+"""The share of the view that a fault must account for."""
+SKIDS_RAD = (0.0, 0.02, -0.02, 0.04, -0.04, 0.06, -0.06, 0.09, -0.09)
+SKID_SHARES = (1.0, 0.7)
+"""On a slippery floor the chair turns otherwise and goes less far, which is no fault."""
 SLIP_S = 2.0
 
 STUCK_SCANS = 3
@@ -72,18 +82,22 @@ class MotionCheck:
         self._unchanged: _View | None = None
         self._repeats = 0
         self._is_stuck = False
-        self._strikes = 0
+        self._strikes = np.zeros(len(HYPOTHESES), int)
         self._wrong_mounting = 0
         self._slipping_until_s = -math.inf
 
-    def check(self, fan: Fan, hits_m: Floats, pose: Pose, now_s: float) -> Reason | None:
+    def check(
+        self, fan: Fan, hits_m: Floats, pose: Pose, now_s: float, skew: Skew
+    ) -> Reason | None:
         """Take the range of each beam that met a surface, else 0, and return any objection."""
         view = _View(fan, hits_m, pose)
         if self._repeats_itself(view):
-            self._start, self._strikes = None, 0
+            self._start, self._strikes[:] = None, 0
             return reasons.stuck(self._part, reasons.CHECK_SENSOR)
         stretches = math.inf if self._start is None else _stretches(self._start.pose, pose)
         if stretches >= 1:
+            beams = deskewed(Beams(fan.origin, fan.angles_rad, hits_m, hits_m > 0), skew)
+            view = view._replace(hits_m=beams.clear_m * beams.hit)
             if self._start is not None and stretches <= MAX_STRETCHES:
                 self._judge(self._start, view, now_s)
             self._start = view
@@ -110,9 +124,10 @@ class MotionCheck:
         if not self._wrong_mounting:  # nearly always, odometry fits and nothing else need be tried
             errors, widths_m = _errors(start, view, slice(1))
             if widths_m[errors[0] > 2].sum() < MIN_VOTE_M:
-                self._strikes = 0
+                self._strikes[:] = 0
                 return
         errors, widths_m = _errors(start, view, slice(None))
+        errors[0] = max(_skidding(start, view), key=lambda own: (own < 1) @ widths_m)
         fits, misfits = errors < 1, errors > 2
         against_m, for_m = (fits & misfits[0]) @ widths_m, (misfits & fits[0]) @ widths_m
         if wrong := self._wrong_mounting:
@@ -120,15 +135,16 @@ class MotionCheck:
             if for_m[wrong] >= max(MIN_VOTE_M, MAJORITY * against_m[wrong]):
                 self._wrong_mounting = 0
             return
-        best = int(np.argmax(against_m - for_m))
-        is_against = against_m[best] >= max(MIN_VOTE_M, MAJORITY * for_m[best])
-        self._strikes = self._strikes + 1 if is_against else 0
-        if self._strikes >= STRIKES:
-            self._strikes = 0
-            if against_m[_STILL] - for_m[_STILL] >= 0.9 * (against_m[best] - for_m[best]):
+        is_against = against_m >= np.maximum(MIN_VOTE_M, MAJORITY * for_m)
+        is_against &= fits @ widths_m >= EXPLAINED * (np.isfinite(errors) @ widths_m)
+        self._strikes = (self._strikes + 1) * is_against
+        if self._strikes.max() >= STRIKES:
+            leads_m = (against_m - for_m) * (self._strikes >= STRIKES)
+            self._strikes[:] = 0
+            if against_m[_STILL] - for_m[_STILL] >= 0.9 * leads_m.max():
                 self._slipping_until_s = now_s + SLIP_S
             else:
-                self._wrong_mounting = best
+                self._wrong_mounting = int(leads_m.argmax())
 
 
 class MountSurvey:
@@ -159,6 +175,14 @@ class MountSurvey:
 def _stretches(start: Pose, end: Pose) -> float:
     moved_m, turned_rad = abs(position(end) - position(start)), wrap(end.yaw_rad - start.yaw_rad)
     return max(moved_m / STRETCH_M, abs(turned_rad) / STRETCH_RAD)
+
+
+def _skidding(start: _View, view: _View) -> Iterator[Floats]:
+    """Yield the errors of a rightly mounted scanner, for each way that the wheels may have slid."""
+    x_m, y_m, yaw_rad = relative(view.pose, start.pose)
+    for share, skid_rad in itertools.product(SKID_SHARES, SKIDS_RAD):
+        pose = compose(start.pose, Pose(share * x_m, share * y_m, yaw_rad + skid_rad))
+        yield _errors(start, view._replace(pose=pose), slice(1))[0][0]
 
 
 def _sample(view: _View) -> tuple[slice, Floats]:

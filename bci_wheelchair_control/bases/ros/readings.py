@@ -133,6 +133,9 @@ class ReadingPublisher:
         message.angle_max = message.angle_min + message.angle_increment * (len(scan.ranges_m) - 1)
         message.range_min, message.range_max = lidar.min_range_m, lidar.max_range_m
         message.ranges = array.array("f", scan.ranges_m.astype("float32").tobytes())
+        message.time_increment = abs(scan.sweep_s) / max(len(scan.ranges_m) - 1, 1)
+        if scan.sweep_s and lidar.driver != "ldlidar":  # the others stamp the sweep's start
+            stamp = messages.to_stamp(max(messages.stamp_seconds(stamp) - abs(scan.sweep_s), 0.0))
         outlet.send(stamp)
 
     def _publish_battery(self, battery_v: float, stamp: Any) -> None:

@@ -47,11 +47,11 @@ class ScannerLayer(Layer):
         beams = None if self.cause(now_s) else self.beams
         return to_world(beams.surfaces(), pose) if beams else NO_POINTS
 
-    def read(self, scan: Scan, pose: Pose, now_s: float, age_s: float) -> Beams | None:
-        """Return what a scan that was taken at this pose shows, if it can be believed."""
+    def read(self, scan: Scan, pose: Pose, now_s: float, age_s: float, start: Pose) -> Beams | None:
+        """Return what a sweep from `start` to `pose` shows, if it can be believed."""
         if not self._watchdog.feed(now_s, age_s=age_s, timeout_s=self._timeout_s):
             return None
-        seen = self.scanner.read(scan, pose, now_s)
+        seen = self.scanner.read(scan, pose, now_s, start)
         if isinstance(seen, Beams):
             return seen
         self._watchdog.complain(seen, now_s + self._timeout_s)

@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 from nav_msgs.msg import Odometry
 from rclpy.serialization import serialize_message
+from rosbags import rosbag1
 from sensor_msgs.msg import LaserScan
 
+from bci_wheelchair_acquisition.bags import storage
+from bci_wheelchair_acquisition.bags.message_types import typestore
 from bci_wheelchair_acquisition.bags.writer import BagWriter
 from bci_wheelchair_bringup.bag_scans import ODOMETRY_TYPE, SCAN_TYPE
 from bci_wheelchair_control.core.poses import quaternion
@@ -54,6 +57,41 @@ def test_a_real_robot_is_followed_for_500_m_within_a_tenth_of_a_metre(cli, tmp_p
     assert np.percentile(errors_m, 95) < 0.1
     assert errors_m.max() < 0.5
     assert not any(line["lost"] for line in lines)
+
+
+@pytest.mark.skipif(not (data.FOLDER / "raw_maps").is_dir(), reason="needs the public laser log")
+def test_a_real_robot_with_a_turned_scanner_finds_itself_by_the_bags_own_transforms(cli):
+    floor = data.FOLDER / "raw_maps" / "olin_mac" / "map.yaml"
+    lines = cli("locate", data.FOLDER / "laser_log" / "turtlebot4", "--map", floor).json_lines()
+    first = [lines[0][key] for key in ("x_m", "y_m", "yaw_rad")]
+    assert first == pytest.approx([6.48, -8.9, math.radians(98)], abs=0.1)
+    assert not any(line["lost"] for line in lines)
+
+
+@pytest.mark.parametrize("step_s", [-3.5, -1000.0, 1000.0])
+def test_a_ros_1_bag_needs_no_start_and_may_have_its_clock_set(cli, tmp_path, step_s):
+    poses = [Pose(1.0 + 0.2 * step, 1.5, 0.1 * step) for step in range(12)]
+    rows = [
+        (2000.0 + step + step_s * (step > 5), pose, floors.look(floors.flat(), pose).clear_m)
+        for step, pose in enumerate(poses)
+    ]
+    messages_2 = storage.read_messages(
+        next(write_bag(tmp_path / "bag", rows, floors.ANGLES_RAD).glob("*.mcap"))
+    )
+    with rosbag1.Writer(tmp_path / "old.bag") as old:
+        topics = {
+            topic: old.add_connection(topic, kind, typestore=typestore())
+            for topic, kind in (("/scan", SCAN_TYPE), ("/odom", ODOMETRY_TYPE))
+        }
+        for number, (topic, kind, _, cdr, _) in enumerate(messages_2):
+            old.write(topics[topic], number + 1, typestore().cdr_to_ros1(cdr, kind))
+    save_map(floor := tmp_path / "flat.yaml", floors.flat())
+    lines = cli("locate", tmp_path / "old.bag", "--map", floor).json_lines()
+    assert [line["x_m"] for line in lines] == pytest.approx([pose.x_m for pose in poses], abs=0.07)
+    assert not any(line["lost"] for line in lines)
+
+    (tmp_path / "cut.bag").write_bytes((tmp_path / "old.bag").read_bytes()[:9000])
+    assert "rosbag reindex" in cli("locate", tmp_path / "cut.bag", "--map", floor).refusal()
 
 
 def test_the_geometry_says_where_the_scanner_sits(cli, tmp_path):
