@@ -100,6 +100,7 @@ setup(
         "scikit-learn>=1.4",
         "scipy>=1.11",
         "threadpoolctl>=3",
+        "transforms3d>=0.4.2",
     ],
     extras_require={
         # A third party's x86-64 builds of ROS 2 Kilted. On a real ROS install, leave this out.

@@ -1,14 +1,16 @@
-"""The shape of a robot and where its sensors sit. Nothing here has a default.
+"""The shape of a robot and where its sensors sit. No size or position has a default.
 
 Positions are in `base_link`: the origin is midway between the drive wheels, x forward, y left.
 """
 
 import functools
 import math
+import re
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from transforms3d.euler import euler2mat
 
 from bci_wheelchair_interfaces.arrays import Booleans, Floats
 from bci_wheelchair_interfaces.errors import InputError
@@ -20,7 +22,7 @@ FORMAT_VERSION = 1
 MAIN_LIDAR = "lidar"
 """The name of the scanner under a geometry's `lidar` key, whose topic is plain `scan`."""
 
-SensorT = TypeVar("SensorT", bound="RangeSensor")
+SensorT = TypeVar("SensorT", bound="RangeSensor | FloorSensor")
 
 
 class Velocity(NamedTuple):
@@ -59,6 +61,26 @@ class Body(Settings):
     )
     rear_m: float = setting(doc="From the axle to the back", unit="m", low=0.01, high=2.0)
     width_m: float = setting(doc="Overall width", unit="m", low=0.01, high=2.0)
+    height_m: float = setting(
+        1.5, doc="To the top of the seated rider's head", unit="m", low=0.02, high=2.5
+    )
+    max_step_m: float = setting(
+        0.03, doc="The highest step, up or down, that it may take", unit="m", low=0.002, high=0.2
+    )
+    max_slope: float = setting(
+        0.125, doc="The steepest slope that it may take, as rise over run", low=0.05, high=0.5
+    )
+    footrest_m: float = setting(
+        0.0, doc="How much of its front may go under a table", unit="m", low=0.0, high=0.6
+    )
+    knee_height_m: float = setting(
+        0.7, doc="To the top of that part, with the rider's legs", unit="m", low=0.02, high=1.2
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.footrest_m >= self.front_m:
+            raise InputError("footrest_m must be less than front_m")
 
     def wheel_speeds(self, velocity: Velocity) -> Wheels:
         """Return wheel speeds in rad/s, scaled together to the top speed so the curve is kept."""
@@ -86,6 +108,9 @@ class RangeSensor(Settings):
     min_range_m: float = setting(doc="Nearest measurement", unit="m", low=0.0, high=1.0)
     max_range_m: float = setting(doc="Farthest measurement", unit="m", low=0.01, high=100.0)
     infrared: bool = setting(False, doc="Whether it uses light and not sound")
+    z_m: float = setting(
+        0.0, doc="Above the floor; 0 is just above the wheels", unit="m", low=0.0, high=2.5
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +159,69 @@ class Lidar(RangeSensor):
         return math.radians(self.yaw_deg) + (-angles_rad if self.upside_down else angles_rad)
 
 
+@dataclass(frozen=True, kw_only=True)
+class FloorSensor(Settings):
+    """A sensor that looks down at the floor."""
+
+    x_m: float = setting(doc="Ahead of the axle", unit="m", low=-2.0, high=2.0)
+    y_m: float = setting(doc="Left of the centre line", unit="m", low=-2.0, high=2.0)
+    z_m: float = setting(doc="Above the floor", unit="m", low=0.01, high=2.5)
+    yaw_deg: float = setting(doc="Where it points, left positive", unit="deg", low=-180, high=180)
+    pitch_deg: float = setting(doc="Its tilt, downward positive", unit="deg", low=-20, high=90)
+    roll_deg: float = setting(
+        0.0,
+        doc="Its turn about its own axis, left side up positive",
+        unit="deg",
+        low=-180,
+        high=180,
+    )
+    min_range_m: float = setting(0.0, doc="Nearest measurement", unit="m", low=0.0, high=1.5)
+    max_range_m: float = setting(doc="Farthest measurement", unit="m", low=0.02, high=100.0)
+    topic: str = setting("", doc="Where its driver publishes, if not on the usual topic")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.topic and not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", self.topic, re.ASCII):
+            raise InputError(f"topic must be the name of a ROS topic, not {self.topic!r}")
+
+    @property
+    def place_m(self) -> Floats:
+        """Its x, y and z."""
+        return np.array([self.x_m, self.y_m, self.z_m])
+
+    @property
+    def attitude_rad(self) -> tuple[float, float, float]:
+        """Its roll, pitch and yaw, as a URDF gives them."""
+        return math.radians(self.roll_deg), math.radians(self.pitch_deg), math.radians(self.yaw_deg)
+
+    @property
+    def rotation(self) -> Floats:
+        """Its columns are the sensor's own forward, left and up."""
+        return np.asarray(euler2mat(*self.attitude_rad))
+
+
+@dataclass(frozen=True, kw_only=True)
+class DepthCamera(FloorSensor):
+    """A depth camera. A real one's lens is read from the `camera_info` beside its images."""
+
+    rate_hz: float = setting(15.0, doc="Images in a second", unit="Hz", low=5, high=100)
+    field_of_view_deg: float = setting(
+        87.0, doc="Across its image, when it is simulated", unit="deg", low=20, high=140
+    )
+    width_px: int = setting(424, doc="Of its image, when it is simulated", low=32, high=1920)
+    height_px: int = setting(240, doc="Of its image, when it is simulated", low=24, high=1080)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CliffSensor(FloorSensor):
+    """A single-beam ranger that is aimed at the floor."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.max_range_m * math.sin(math.radians(self.pitch_deg)) <= self.z_m:
+            raise InputError("its beam must meet the floor within max_range_m: see pitch_deg")
+
+
 @dataclass(frozen=True, eq=False)
 class Geometry:
     """A body and its sensors."""
@@ -145,6 +233,8 @@ class Geometry:
     """The scanner on the topic `scan`."""
     other_lidars: dict[str, Lidar] = field(default_factory=dict)
     """The scanners on `scan/<name>`."""
+    depth_cameras: dict[str, DepthCamera] = field(default_factory=dict)
+    cliff_sensors: dict[str, CliffSensor] = field(default_factory=dict)
 
     @functools.cached_property
     def lidars(self) -> dict[str, Lidar]:
@@ -168,6 +258,8 @@ def _parse(content: dict[str, Any]) -> Geometry:
         raise InputError(f"only version {FORMAT_VERSION} geometry files can be read")
     sonars, lidars = content.pop("sonars", None) or {}, content.pop("lidars", None) or {}
     main = content.pop(MAIN_LIDAR, None)
+    cameras = _sensors(DepthCamera, "depth_cameras", content)
+    cliffs = _sensors(CliffSensor, "cliff_sensors", content)
     body = load_settings(Body, content)
     if not (isinstance(sonars, dict) and isinstance(lidars, dict) and (sonars or lidars or main)):
         raise InputError(
@@ -179,7 +271,13 @@ def _parse(content: dict[str, Any]) -> Geometry:
         lidars[MAIN_LIDAR] = main
     scanners = {name: _sensor(Lidar, name, _unpair(values)) for name, values in lidars.items()}
     rangers = {name: _sensor(RangeSensor, name, values) for name, values in sonars.items()}
-    return Geometry(body, rangers, scanners.pop(MAIN_LIDAR, None), scanners)
+    return Geometry(body, rangers, scanners.pop(MAIN_LIDAR, None), scanners, cameras, cliffs)
+
+
+def _sensors(kind: type[SensorT], key: str, content: dict[str, Any]) -> dict[str, SensorT]:
+    if not isinstance(listed := content.pop(key, None) or {}, dict):
+        raise InputError(f"list each sensor under '{key}' by name")
+    return {name: _sensor(kind, name, values) for name, values in listed.items()}
 
 
 def _unpair(values: object) -> object:

@@ -51,6 +51,22 @@ def sonar(name: str) -> str:
     return f"sonar/{name}"
 
 
+def cliff(name: str) -> str:
+    """Return the usual topic of the cliff sensor of this name."""
+    return f"cliff/{name}"
+
+
+def depth(name: str) -> str:
+    """Return the usual topic of the images of the depth camera of this name."""
+    return f"depth/{name}/image_raw"
+
+
+def camera_info(image_topic: str) -> str:
+    """Return the topic of a camera's lens, which lies beside that of its images."""
+    folder, slash, _ = image_topic.rpartition("/")
+    return f"{folder}{slash}camera_info"
+
+
 def proposals(*, nav2: bool) -> str:
     """Return the topic of the navigation node's velocities. Nav2, if it runs, keeps its own."""
     return "navigation/cmd_vel" if nav2 else CMD_VEL_NAV

@@ -1,11 +1,14 @@
 """What every base looks like to the base node."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, cast
 
-from bci_wheelchair_control.geometry import MAIN_LIDAR, Geometry, Pose, Wheels
+from numpy.typing import NDArray
+
+from bci_wheelchair_control.geometry import MAIN_LIDAR, DepthCamera, Geometry, Pose, Wheels
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.settings import Settings
 
@@ -37,6 +40,32 @@ class Scan(NamedTuple):
     A scan's own moment is the later of the two."""
 
 
+class Lens(NamedTuple):
+    """A pinhole camera, in pixels of an image of this size."""
+
+    width: int
+    height: int
+    fx: float
+    fy: float
+    cx: float
+    cy: float
+
+    @classmethod
+    def of(cls, camera: DepthCamera) -> "Lens":
+        """Return the lens of a simulated camera."""
+        width, height = camera.width_px, camera.height_px
+        focal = width / 2 / math.tan(math.radians(camera.field_of_view_deg) / 2)
+        return cls(width, height, focal, focal, (width - 1) / 2, (height - 1) / 2)
+
+
+class DepthImage(NamedTuple):
+    """One frame of a depth camera, by REP-118."""
+
+    depths: NDArray[Any]
+    """Along the lens's axis: whole millimetres, or floats in metres. 0 is no measurement."""
+    lens: Lens
+
+
 @dataclass(frozen=True)
 class BaseReading:
     """What the base has measured since it was last read. Nothing old is repeated."""
@@ -59,6 +88,9 @@ class BaseReading:
     """When the wheel angles were measured, from a base that has a clock to tell."""
     scans: Mapping[str, Scan] = field(default_factory=dict)
     """Every new sweep, by its scanner's name. `scan` is the one named `lidar`: give either."""
+    depth_images: Mapping[str, DepthImage] = field(default_factory=dict)
+    cliff_ranges_m: Mapping[str, float] = field(default_factory=dict)
+    """These two come only from simulators. Real cameras and cliff sensors have their own drivers."""
 
     def __post_init__(self) -> None:
         if self.scan is None:

@@ -22,6 +22,21 @@ def lidar(name: str) -> str:
     return LIDAR if name == LIDAR else f"lidar_{name}"
 
 
+def camera(name: str) -> str:
+    """Return the frame of the depth camera of this name, with x forward."""
+    return f"camera_{name}"
+
+
+def optical(name: str) -> str:
+    """Return the frame of that camera's images, with z forward and y down."""
+    return f"{camera(name)}_optical"
+
+
+def cliff(name: str) -> str:
+    """Return the frame of the cliff sensor of this name."""
+    return f"cliff_{name}"
+
+
 def webots_lidar(name: str) -> str:
     """Return the Webots device of the scanner of this name."""
     return WEBOTS_LIDAR if name == LIDAR else f"{WEBOTS_LIDAR} {name}"

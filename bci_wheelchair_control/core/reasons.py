@@ -27,6 +27,16 @@ UNPROMPTED = Reason("unprompted", "The chair has driven too long without a comma
 OBSTACLE = Reason(
     "obstacle", "Something is in the way", "Turn away, or wait until the way is clear."
 )
+_GO_ROUND = "Back away, or turn and go another way."
+DROP = Reason("drop", "There is a step down ahead", _GO_ROUND)
+STEEP = Reason("steep", "The slope ahead is too steep", _GO_ROUND)
+LOW_OBSTACLE = Reason("low_obstacle", "There is a step up, or something low, ahead", _GO_ROUND)
+OVERHANG = Reason("overhang", "There is something at table height ahead", _GO_ROUND)
+DOUBTFUL_FLOOR = Reason(
+    "doubtful_floor",
+    "The chair goes slowly, because it cannot see this floor well",
+    "Nothing is needed. A mat helps on a shiny floor.",
+)
 NO_ROOM = Reason(
     "no_room", "There is no room to turn that way", "Turn the other way, or go forward."
 )
@@ -125,8 +135,19 @@ def blinded(part: str) -> Reason:
 
 
 def covered(part: str) -> Reason:
-    """Return the reason for a scanner that sees only what lies on it."""
+    """Return the reason for a sensor that sees only what lies on it."""
     return Reason("covered", f"Something covers {part}", "Move any blanket, bag or foot off it.")
+
+
+def frozen(part: str) -> Reason:
+    """Return the reason for a camera that repeats one image while the chair moves."""
+    return Reason("stuck", f"The picture from {part} is frozen", "Start its driver again.")
+
+
+def knocked(part: str) -> Reason:
+    """Return the reason for a camera that does not see the floor where its mount would put it."""
+    text = f"The floor looks tilted to {part}, which may have been knocked"
+    return Reason("knocked", text, f"Straighten it. {_CHECK_MOUNT}")
 
 
 def wrong_mount(part: str) -> Reason:

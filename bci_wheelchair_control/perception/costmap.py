@@ -1,10 +1,11 @@
 """The local costmap: where the chair is, what is round it, and whether that can be trusted."""
 
+from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 
-from bci_wheelchair_control.bases.base import Scan
+from bci_wheelchair_control.bases.base import DepthImage, Scan
 from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.core.plane import NO_POINTS, Points, position, to_local
 from bci_wheelchair_control.core.reasons import Reason
@@ -12,7 +13,11 @@ from bci_wheelchair_control.core.watchdog import Watchdog
 from bci_wheelchair_control.geometry import Geometry, Pose, Velocity
 from bci_wheelchair_control.perception.beams import Beams
 from bci_wheelchair_control.perception.floor import SeenFloor
+from bci_wheelchair_control.perception.hazards import Marks, joined, nearest_hazard, over_the_knees
+from bci_wheelchair_control.perception.layers.cliff import CliffLayer
+from bci_wheelchair_control.perception.layers.depth import DepthLayer
 from bci_wheelchair_control.perception.layers.echo_memory import EchoMemory
+from bci_wheelchair_control.perception.layers.ground import GroundLayer
 from bci_wheelchair_control.perception.layers.layer import Layer
 from bci_wheelchair_control.perception.layers.scanner import ScannerLayer
 from bci_wheelchair_control.perception.layers.sonars import SonarLayer
@@ -37,6 +42,7 @@ class LocalCostmap:
         limits: The margin, and how long a sensor may be silent.
         reach_m: How far round the chair things are remembered.
         matches_scans: Whether to correct odometry's drift by the first lidar's scans.
+        worker: Reads depth images beside the caller's thread; without one, that is done at once.
     """
 
     def __init__(
@@ -46,6 +52,7 @@ class LocalCostmap:
         reach_m: float,
         *,
         matches_scans: bool = False,
+        worker: Executor | None = None,
     ) -> None:
         self.geometry, body = geometry, geometry.body
         self._timeout_s = timeout_s = limits.sensor_timeout_s
@@ -57,6 +64,15 @@ class LocalCostmap:
         self.sonars = SonarLayer(geometry, self.floor, self.scanners.values(), timeout_s)
         self._echoes = EchoMemory(body, limits.margin_m)
         self.layers: list[Layer] = [*self.scanners.values(), self.sonars, self._echoes]
+        self.ground = ground = GroundLayer(body, reach_m, limits.margin_m)
+        self.cameras = {
+            name: DepthLayer(name, camera, ground, self.scanners.values(), timeout_s, worker)
+            for name, camera in geometry.depth_cameras.items()
+        }
+        self.cliffs = CliffLayer(geometry.cliff_sensors, ground, timeout_s)
+        self.sees_ground = bool(self.cameras or geometry.cliff_sensors)
+        if self.sees_ground:
+            self.layers += [*self.cameras.values(), self.cliffs, ground]
         self.tracker = PoseTracker(body)
         self.odometry = Watchdog("the base", "Check the base and its cable.")
         self._matchers = {name: ScanMatcher() for name in list(self.scanners)[:matches_scans]}
@@ -82,6 +98,11 @@ class LocalCostmap:
         """Every layer's exact points, in the frame of `pose`."""
         return np.concatenate([layer.surfaces for layer in self.layers])
 
+    @property
+    def marks(self) -> Marks:
+        """What the cameras and the cliff sensors have found, in the frame of `pose`."""
+        return joined(layer.marks for layer in self.layers)
+
     def on_odometry(self, pose: Pose, now_s: float, age_s: float = 0.0) -> None:
         """Take the base's estimate of its pose."""
         if not all(abs(value) < 1e6 for value in pose):
@@ -95,6 +116,9 @@ class LocalCostmap:
                 for layer in self.layers:
                     layer.forget()
                 self._matchers = {name: ScanMatcher() for name in self._matchers}
+            if self.sees_ground:
+                self.ground.stand_at(self.pose, self.tracker.rolled_m)
+                self.collect()
 
     def on_range(self, name: str, range_m: float, now_s: float, age_s: float = 0.0) -> None:
         """Take a sonar's reading, by REP-117."""
@@ -117,6 +141,30 @@ class LocalCostmap:
         layer.add(beams, pose, self.tracker.rolled_m)
         return beams
 
+    def on_depth(self, name: str, image: DepthImage, now_s: float, age_s: float = 0.0) -> None:
+        """Take a depth camera's image."""
+        if self._has_pose:
+            self.cameras[name].on_image(image, self.tracker.at(now_s - age_s), now_s, age_s)
+
+    def collect(self) -> None:
+        """Take in the depth images that the worker has finished reading."""
+        for camera in self.cameras.values():
+            camera.collect()
+
+    def on_cliff(self, name: str, range_m: float, now_s: float, age_s: float = 0.0) -> None:
+        """Take a cliff sensor's reading, by REP-117."""
+        if self._has_pose:
+            self.cliffs.on_range(name, range_m, self.tracker.at(now_s - age_s), now_s, age_s)
+
+    def hazard(self, velocity: Velocity) -> Reason | None:
+        """Return the drop, step or table top that this motion is about to meet, if there is one."""
+        if not self.sees_ground:
+            return None
+        marks = self.marks
+        marks = marks._replace(places=to_local(marks.places, self.pose))
+        scanned = np.concatenate([NO_POINTS, *(layer.surfaces for layer in self.scanners.values())])
+        return nearest_hazard(self.geometry.body, marks, to_local(scanned, self.pose), velocity)
+
     def on_stall(self, velocity: Velocity) -> None:
         """Remember that something held the chair back from this motion."""
         self._echoes.add_bump(velocity, self.pose, self.tracker.rolled_m)
@@ -132,7 +180,16 @@ class LocalCostmap:
 
     def obstacles(self, within_m: float, *, suspected: bool = True) -> Obstacles:
         """Return what lies within a distance of the axle, in the body's frame."""
-        pose, surfaces = self.pose, self.surfaces
+        self.collect()
+        pose, body = self.pose, self.geometry.body
+        surfaces = np.concatenate(
+            [
+                over_the_knees(body, layer.marks, pose)
+                if len(layer.marks.places)
+                else layer.surfaces
+                for layer in self.layers
+            ]
+        )
         near = surfaces[np.abs(surfaces - position(pose)) < within_m]
         seen = np.append(near, self.guesses(within_m, suspected=suspected))
         unseen = [layer.unseen(pose, within_m) for layer in self.layers]
@@ -149,4 +206,4 @@ class LocalCostmap:
         edge = self.floor.unseen_edge(position(self.pose), within_m)
         for beams in filter(None, (layer.beams for layer in self.scanners.values())):
             edge = edge[~beams.nearest(np.angle(to_local(edge, self.pose) - beams.origin))[1]]
-        return edge
+        return np.append(edge, self.ground.blind(self.pose)) if self.sees_ground else edge

@@ -36,7 +36,10 @@ class SeenFloor:
     Everything is in the frame of the poses that it is given. `travel_m` is the odometer.
     """
 
-    def __init__(self, body: Body, reach_m: float, margin_m: float) -> None:
+    def __init__(
+        self, body: Body, reach_m: float, margin_m: float, trusted_widths: float = TRUSTED_WIDTHS
+    ) -> None:
+        self._trusted_m = trusted_widths * body.width_m
         self.cell_m = body.width_m / CELLS_PER_WIDTH
         self._body, self.reach_m, self._margin_m = body, reach_m, margin_m
         self._reach = math.ceil(reach_m / self.cell_m)
@@ -54,21 +57,41 @@ class SeenFloor:
 
     def add_beams(self, beams: Beams, pose: Pose, travel_m: float) -> None:
         """Take a scan, made at this pose."""
-        is_first = self._trusted_since_m == -math.inf
-        self._trusted_since_m = travel_m - TRUSTED_WIDTHS * self._body.width_m
-        self._centre_on(position(pose))
+        self.stand_at(pose, travel_m)
         self._add_floor(beams, pose, travel_m)
+
+    def stand_at(self, pose: Pose, travel_m: float) -> None:
+        """Move the grid along with the chair."""
+        is_first = self._trusted_since_m == -math.inf
+        self._trusted_since_m = travel_m - self._trusted_m
+        self._centre_on(position(pose))
         # The chair stands on clear floor, and must be taken to start with its margin to spare.
-        centres = self._centres(position(pose), turning_radius_m(self._body) + 2 * self.cell_m)
+        centres = self.centres(position(pose), turning_radius_m(self._body) + 2 * self.cell_m)
         spare_m = self._margin_m + self.cell_m / 4 if is_first else 0.0
-        under = self._cells(centres[gaps_m(self._body, to_local(centres, pose)) <= spare_m])
-        self._seen_m[under], self._sureness[under] = travel_m, SURE
+        self.add_sure(centres[gaps_m(self._body, to_local(centres, pose)) <= spare_m], travel_m)
 
     def add_clear(self, places: Points, travel_m: float) -> None:
-        """Take places near the chair that a sonar has found clear, which may be wrong."""
+        """Take places near the chair that a sensor has found clear, which may be wrong."""
         cells = self._cells(places)
+        self._sureness[cells] *= self._seen_m[cells] > self._trusted_since_m
         self._seen_m[cells] = travel_m
         self._sureness[cells] += self._sureness[cells] < SURE - 1
+
+    def add_sure(self, places: Points, travel_m: float) -> None:
+        """Take places that have been seen well."""
+        cells = self._cells(places)
+        self._seen_m[cells], self._sureness[cells] = travel_m, SURE
+
+    def centres(self, place: complex, within_m: float) -> Points:
+        """Return the centres of the cells in a square round a place."""
+        row, column = self._cell(place)
+        square = _square(math.ceil(within_m / self.cell_m)).ravel()
+        return self.corner + self.cell_m * (square + complex(column, row))
+
+    def is_sure(self, places: Points) -> Booleans:
+        """Return which places have been seen well, and not too long ago."""
+        cells = self._cells(places)
+        return (self._sureness[cells] == SURE) & (self._seen_m[cells] > self._trusted_since_m)
 
     def least_sure(self, places: Points) -> Points:
         """Return those of these places for which there is least evidence that they are clear."""
@@ -117,11 +140,6 @@ class SeenFloor:
             for middle, size in zip(self._cell(place), self.shape, strict=True)
         )
         return rows, columns
-
-    def _centres(self, place: complex, within_m: float) -> Points:
-        row, column = self._cell(place)
-        square = _square(math.ceil(within_m / self.cell_m)).ravel()
-        return self.corner + self.cell_m * (square + complex(column, row))
 
     def _centre_on(self, place: complex) -> None:
         row, column = self._cell(place)

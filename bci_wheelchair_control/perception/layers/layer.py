@@ -3,6 +3,7 @@
 from bci_wheelchair_control.core.plane import NO_POINTS, Points
 from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Pose
+from bci_wheelchair_control.perception.hazards import NO_MARKS, Marks
 
 
 class Layer:
@@ -13,6 +14,9 @@ class Layer:
 
     surfaces: Points = NO_POINTS
     """Exact points that the body must keep clear of, as far as they are remembered."""
+
+    marks: Marks = NO_MARKS
+    """Those of its surfaces that a planar scanner would miss, and what each is."""
 
     def guesses(self, pose: Pose, within_m: float) -> Points:
         """Return places near the chair where something may be, which no exact point explains."""
@@ -32,4 +36,4 @@ class Layer:
 
     def forget(self) -> None:
         """Start again, as after a jump of odometry."""
-        self.surfaces = NO_POINTS
+        self.surfaces, self.marks = NO_POINTS, NO_MARKS

@@ -1,0 +1,157 @@
+"""The layer of one depth camera."""
+
+from collections.abc import Collection
+from concurrent.futures import Executor, Future
+
+import numpy as np
+
+from bci_wheelchair_control.bases.base import DepthImage
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.plane import NO_POINTS, Points, gaps_m, to_local, to_world
+from bci_wheelchair_control.core.reasons import Reason
+from bci_wheelchair_control.core.watchdog import Watchdog
+from bci_wheelchair_control.geometry import DepthCamera, Pose
+from bci_wheelchair_control.perception.depth.health import CameraHealth
+from bci_wheelchair_control.perception.depth.rays import is_sound
+from bci_wheelchair_control.perception.depth.terrain import Terrain, View
+from bci_wheelchair_control.perception.hazards import (
+    KNEE_ROOM_M,
+    Hazard,
+    Marks,
+    joined,
+    over_the_knees,
+)
+from bci_wheelchair_control.perception.layers.ground import GroundLayer
+from bci_wheelchair_control.perception.layers.layer import Layer
+from bci_wheelchair_control.perception.layers.scanner import MAX_SILENCE_S, MISSABLE_SCANS
+from bci_wheelchair_interfaces.arrays import Booleans, Floats
+
+MISSES = 3
+"""A mark is gone once this many images have shown its place clear; or one, if one made it."""
+ERROR_M, ERROR_PER_M = 0.015, 0.015
+"""How far a point may lie from the surface that it stands for, at a distance from the camera."""
+ON_THE_FLOOR_M = 0.12
+"""A lower mark is cleared by floor seen in its place, since rays past it end close behind it."""
+MARK_CELL_M = 0.04
+FACED_SHARE = 0.02
+
+
+class DepthLayer(Layer):
+    """The hazards that it has seen, remembered once they have passed out of its view.
+
+    Walls are left to the lidars, which place them more exactly and keep them in sight.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        camera: DepthCamera,
+        ground: GroundLayer,
+        scanners: Collection[Layer],
+        timeout_s: float,
+        worker: Executor | None = None,
+    ) -> None:
+        self._camera, self._ground, self._scanners, self._worker = camera, ground, scanners, worker
+        from scipy.spatial import KDTree  # slow to import, and only a chair with a camera needs it
+
+        self._tree = KDTree
+        self._terrain = Terrain(ground.body, camera)
+        self._watchdog = Watchdog(f"the camera '{name}'", reasons.CHECK_SENSOR)
+        self._health = CameraHealth(self._watchdog.part, camera)
+        self._timeout_s = max(timeout_s, min(MISSABLE_SCANS / camera.rate_hz, MAX_SILENCE_S))
+        self.view: View | None = None
+        """Of the latest image that was read."""
+        self.forget()
+
+    def forget(self) -> None:
+        super().forget()
+        self._misses, self._seen_at_m = np.empty(0, np.int8), np.empty(0)
+        self._job: tuple[Future[View], Pose, float, float] | None = None
+
+    def cause(self, now_s: float) -> Reason | None:
+        return self._watchdog.cause(now_s)
+
+    def in_sight(self, pose: Pose, now_s: float) -> Points:
+        # A drop stays where it is, whatever has become of the camera.
+        is_fixed = self.marks.kinds == Hazard.DROP
+        marks = self.marks.only(is_fixed) if self.cause(now_s) else self.marks
+        return over_the_knees(self._ground.body, marks, pose)
+
+    def on_image(self, image: DepthImage, pose: Pose, now_s: float, age_s: float) -> None:
+        """Take an image that was made at this pose. While the worker is busy, it is dropped."""
+        self.collect()
+        if not is_sound(image):
+            self._watchdog.reject(now_s + self._timeout_s)
+        elif not self._worker:
+            self._take(self._terrain.read(image), pose, now_s, age_s)
+        elif not self._job:
+            self._job = self._worker.submit(self._terrain.read, image), pose, now_s, age_s
+
+    def collect(self) -> None:
+        """Take in the image that the worker has read, if it has. This never waits."""
+        if self._job and self._job[0].done():
+            (job, pose, now_s, age_s), self._job = self._job, None
+            self._take(job.result(), pose, now_s, age_s)
+
+    def _take(self, view: View, pose: Pose, now_s: float, age_s: float) -> None:
+        # Silence is counted from the image's arrival, so a worker that lags stops the chair.
+        if not self._watchdog.feed(now_s, age_s=age_s, timeout_s=self._timeout_s):
+            return
+        self.view, ground, fan = view, self._ground, self._terrain.fan
+        samples = fan.centres[::4, ::4].ravel()
+        is_known = ground.floor.is_sure(to_world(samples[view.rays.in_view(samples)], pose))
+        faces_floor = is_known.sum() > FACED_SHARE * len(is_known)
+        if fault := self._health.fault(view, ground.travel_m, faces_floor=bool(faces_floor)):
+            self._watchdog.complain(fault, now_s + self._timeout_s)
+            return
+        reach_m = min(fan.reach_m, ground.floor.reach_m)
+        centres = ground.floor.centres(complex(pose.x_m, pose.y_m), reach_m)
+        local = to_local(centres, pose).astype(np.complex64)
+        cells = fan.cells(local.real, local.imag)
+        ground.floor.add_clear(centres[view.is_known.take(cells)], ground.travel_m)
+        ground.floor.add_sure(centres[view.is_sure.take(cells)], ground.travel_m)
+        self._update_marks(view, pose)
+
+    def _update_marks(self, view: View, pose: Pose) -> None:
+        ground, old = self._ground, self.marks
+        misses = self._misses + self._is_clear(view, to_local(old.places, pose), old.heights_m)
+        kept = (misses < MISSES) & ground.remembers(old.places, self._seen_at_m)
+        kept &= gaps_m(ground.body, to_local(over_the_knees(ground.body, old, pose), pose)) > 0
+        new = view.marks.only(np.abs(view.marks.places) < 1.5 * ground.floor.reach_m)
+        new = new.only(~self._is_scanned(new, pose))
+        new = new._replace(places=to_world(new.places, pose))
+        new_keys, first = np.unique(self._keys(new), return_index=True)
+        old_keys = self._keys(old)
+        is_again = np.isin(new_keys, old_keys[kept], assume_unique=True)
+        kept &= ~np.isin(old_keys, new_keys, assume_unique=True)
+        self.marks = joined([old.only(kept), new.only(first)])
+        self.surfaces = self.marks.places
+        self._misses = np.append(misses[kept], np.where(is_again, 0, MISSES - 1))
+        self._seen_at_m = np.append(self._seen_at_m[kept], np.full(len(first), ground.travel_m))
+
+    def _keys(self, marks: Marks) -> Floats:
+        """Return one number for each small cell and band of height."""
+        cells = marks.places / MARK_CELL_M
+        is_high = marks.heights_m > self._ground.body.knee_height_m + KNEE_ROOM_M
+        return (np.floor(cells.real) * 2**20 + np.floor(cells.imag)) * 8 + marks.kinds + 4 * is_high
+
+    def _errors_m(self, places: Points) -> Floats:
+        return ERROR_M + ERROR_PER_M * np.abs(places - complex(self._camera.x_m, self._camera.y_m))
+
+    def _is_clear(self, view: View, places: Points, heights_m: Floats) -> Booleans:
+        is_floor = view.is_floor.take(self._terrain.fan.cells(places.real, places.imag))
+        is_passed = view.rays.sees_past(view.depths_m, places, heights_m) > self._errors_m(places)
+        return np.where(heights_m < ON_THE_FLOOR_M, is_floor, is_passed)
+
+    def _is_scanned(self, marks: Marks, pose: Pose) -> Booleans:
+        """Return which marks, in the body's frame, stand on a surface that a lidar has."""
+        scanned = np.concatenate([NO_POINTS, *(layer.surfaces for layer in self._scanners)])
+        if not (len(scanned) and len(marks.places)):
+            return np.zeros(len(marks.places), bool)
+        scanned, errors_m = to_local(scanned, pose), self._errors_m(marks.places)
+        tree = self._tree(
+            scanned.view(float).reshape(-1, 2), balanced_tree=False, compact_nodes=False
+        )
+        places = np.column_stack([marks.places.real, marks.places.imag])
+        apart_m = tree.query(places, distance_upper_bound=errors_m.max())[0]
+        return np.asarray((apart_m < errors_m) & (marks.kinds >= Hazard.LOW))
