@@ -39,6 +39,7 @@ class SimulatedBase(Base):
             )
         self.simulator = simulator_type(settings, geometry, self.room)
         self._rates_hz = {name: lidar.rate_hz for name, lidar in geometry.lidars.items()}
+        self._frame_rates_hz = {name: c.rate_hz for name, c in geometry.depth_cameras.items()}
         self._speeds_rad_s = Wheels()
         self._last_s: float | None = None
 
@@ -59,6 +60,12 @@ class SimulatedBase(Base):
             wheel_angles_rad=simulator.wheel_angles_rad(),
             ranges_m=simulator.ranges_m() if due(SONAR_RATE_HZ) else {},
             scans={name: simulator.scan(name) for name, hz in self._rates_hz.items() if due(hz)},
+            depth_images={
+                name: simulator.depth_image(name)
+                for name, rate_hz in self._frame_rates_hz.items()
+                if due(rate_hz)
+            },
+            cliff_ranges_m=simulator.cliff_ranges_m() if due(SONAR_RATE_HZ) else {},
             true_pose=simulator.pose,
             collisions=simulator.collisions,
         )

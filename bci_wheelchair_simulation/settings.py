@@ -74,7 +74,13 @@ class SimulatorSettings(WorldSettings):
         0.005, doc="Noise on a range, as a fraction of it", low=0, high=0.2
     )
     dropped_readings: float = setting(
-        0.02, doc="Fraction of sonar readings and lidar beams that fail", low=0, high=1
+        0.02,
+        doc="Fraction of sonar readings, lidar beams and depth pixels that fail",
+        low=0,
+        high=1,
+    )
+    depth_noise: float = setting(
+        0.002, doc="Noise on a depth at 1 m; it grows with the square", unit="m", low=0, high=0.05
     )
     swept_scans: bool = setting(True, doc="Whether the robot moves on during a lidar's sweep")
     max_incidence_deg: float = setting(

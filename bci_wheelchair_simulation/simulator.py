@@ -2,12 +2,17 @@
 
 import cmath
 import math
+from collections import Counter
 
 import numpy as np
 
-from bci_wheelchair_control.bases.base import Scan
+from bci_wheelchair_control.bases.base import DepthImage, Scan
 from bci_wheelchair_control.core.plane import position
 from bci_wheelchair_control.geometry import MAIN_LIDAR, Geometry, Pose, Velocity, Wheels
+from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_simulation.accidents import Accident, Accidents
+from bci_wheelchair_simulation.descriptions.shape import Shape
+from bci_wheelchair_simulation.floor_sensors import FloorSensors
 from bci_wheelchair_simulation.sensors import Scanner, Sonars
 from bci_wheelchair_simulation.settings import SimulatorSettings
 from bci_wheelchair_simulation.worlds.person import Person, step_in
@@ -31,7 +36,20 @@ class Simulator:
         self._settings = settings
         self._body = geometry.body
         self._random = random = np.random.default_rng(settings.seed)
-        self.obstacles = Obstacles(room)
+        self.obstacles = Obstacles(room.sliced(math.inf))
+        """What is solid from the floor up. `accidents` judges all that has a height."""
+        self._judge = Accidents(geometry.body, room)
+        self._is_flat = not (room.relief.patches or room.relief.things)
+        shape = Shape("robot", geometry)
+        self._scan_heights_m = {name: shape.mount(s)[2] for name, s in geometry.lidars.items()}
+        sonars_m = [shape.mount(sonar)[2] for sonar in geometry.sonars.values()]
+        self._sonar_height_m = min(sonars_m, default=math.inf)
+        self._slices = {
+            z_m: self.obstacles if self._is_flat else Obstacles(room.sliced(z_m))
+            for z_m in (self._sonar_height_m, *self._scan_heights_m.values())
+        } | {math.inf: self.obstacles}
+        has_floor_sensors = geometry.depth_cameras or geometry.cliff_sensors
+        self._floor_sensors = FloorSensors(settings, geometry, room) if has_floor_sensors else None
         self.people = [Person(walk, random) for walk in room.walks]
         self._until_step_in_s = settings.steps_in_s or math.inf
         self._sonars = Sonars(geometry.sonars, settings, random)
@@ -45,8 +63,12 @@ class Simulator:
         self.pose = room.start
         self.velocity = Velocity()
         self.collisions = 0
+        self.accidents: Counter[Accident] = Counter()
+        """Each counts as a collision too, and holds the chair where it happened."""
         self.distance_m = 0.0
         self.obstacles.require_fit(geometry.body, room)
+        if self._judge.between(room.start, room.start):
+            raise InputError(f"this robot does not fit at the start in '{room.name}'")
         self.obstacles.distance_m(0j, 0.0, 0.0)  # compiles now, and not during the first scan
 
     def advance(self, speeds_rad_s: Wheels, duration_s: float) -> None:
@@ -63,11 +85,34 @@ class Simulator:
 
     def ranges_m(self) -> dict[str, float]:
         """Read every sonar, by REP-117."""
-        return self._sonars.read(self.obstacles, self.pose)
+        return self._sonars.read(self._slices[self._sonar_height_m], self.pose)
 
     def scan(self, name: str = MAIN_LIDAR) -> Scan:
         """Read the scanner of this name."""
-        return self._scanners[name].read(self.obstacles, self.pose, self.velocity)
+        return self._scanners[name].read(
+            self._slices[self._scan_heights_m[name]], self.pose, self.velocity
+        )
+
+    def depth_image(self, name: str) -> DepthImage:
+        """Read the depth camera of this name."""
+        assert self._floor_sensors
+        return self._floor_sensors.image(name, self._judge.stance(self.pose), self.people)
+
+    def cliff_ranges_m(self) -> dict[str, float]:
+        """Read every cliff sensor, by REP-117."""
+        sensors = self._floor_sensors
+        return sensors.cliff_ranges_m(self._judge.stance(self.pose), self.people) if sensors else {}
+
+    def _is_stopped(self, pose: Pose, *, at_wall: bool = False) -> bool:
+        """Return whether the move to this pose meets something, and count that."""
+        accident = None if self._is_flat else self._judge.between(self.pose, pose)
+        if not (accident or at_wall or self.obstacles.touches(self._body, pose)):
+            return False
+        if self._since_contact_s > NEW_COLLISION_AFTER_S:
+            self.collisions += 1
+            self.accidents.update([accident] if accident else [])
+        self._since_contact_s = 0.0
+        return True
 
     def _move_people(self, step_s: float) -> None:
         self._until_step_in_s -= step_s
@@ -77,8 +122,8 @@ class Simulator:
             self._until_step_in_s = math.inf
         for person in self.people:
             person.advance(step_s, self._body, self.pose)
-        if self.people:
-            self.obstacles.set_moving([person.sides for person in self.people])
+        for obstacles in {*self._slices.values()} if self.people else ():
+            obstacles.set_moving([person.sides for person in self.people])
 
     def _follow(self, wanted_rad_s: complex, step_s: float) -> None:
         """Bring the wheels' speeds towards those wanted, as a motor controller ramps them."""
@@ -106,9 +151,8 @@ class Simulator:
         travel_m, turn_rad = velocity.linear_m_s * step_s, velocity.angular_rad_s * step_s
         place = position(self.pose) + cmath.rect(travel_m, self.pose.yaw_rad + turn_rad / 2)
         pose = Pose(place.real, place.imag, self.pose.yaw_rad + turn_rad)
-        if self.obstacles.touches(body, pose):
-            self.collisions += self._since_contact_s > NEW_COLLISION_AFTER_S
-            self._since_contact_s, self._speeds_rad_s = 0.0, 0j
+        if self._is_stopped(pose):
+            self._speeds_rad_s = 0j
             return
         self.pose, self.velocity = pose, velocity
         self.distance_m += abs(travel_m)

@@ -14,13 +14,16 @@ boxes:
   - [2.0, 0.05, 3.6, 0.45]         # television
   - [3.0, 1.0, 3.5, 1.5, 20]       # side table
   - [5.0, 0.05, 7.9, 0.65]         # counter
-  - [5.35, 3.7, 6.05, 4.35]        # fridge
-  - [8.7, 1.7, 9.6, 3.1]           # table
+  - [9.75, 3.7, 10.45, 4.35]       # fridge
   - [9.75, 2.2, 10.2, 2.65, 15]    # chair
   - [0.7, 5.1, 2.6, 6.4, 48]       # bed
   - [4.2, 7.0, 6.2, 7.55]          # wardrobe
   - [9.7, 5.6, 10.45, 7.55]        # bath
   - [7.6, 7.1, 8.3, 7.55]          # basin
+tables:
+  - {area: [8.7, 1.7, 9.6, 3.1], height_m: 0.75}
+stairs:                            # down to the cellar, with no rail
+  - {area: [5.3, 3.4, 7.0, 4.35], towards: -x, to_m: -1.08, steps: 6}
 places:
   sofa: [2.0, 2.2, 0]
   kitchen: [6.5, 2.4, 0]

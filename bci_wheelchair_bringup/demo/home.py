@@ -9,7 +9,8 @@ from bci_wheelchair_control.navigation.places import save_places
 from bci_wheelchair_simulation.worlds.raster import rasterise
 from bci_wheelchair_simulation.worlds.room import load_room
 
-COURSE, START, PLACE = "home", "bedroom", "kitchen"
+COURSE, FLAT_COURSE, START, PLACE = "home", "home_flat", "bedroom", "kitchen"
+SCAN_HEIGHT_M = 0.3
 CELL_M = 0.05
 FREQUENCIES_HZ = (0.0, 21.0, 13.0, 17.0)
 """With a light for forward too, the menu has three commands to ask with."""
@@ -32,12 +33,17 @@ def suits_home(config: Config) -> bool:
 
 
 def move_into_home(config: Config, folder: Path) -> None:
-    """Write the home's map and places into `folder`, and give them to the chair."""
-    home = load_room(COURSE)
+    """Write the home's map and places into `folder`, and give them to the chair.
+
+    The map is what a lidar makes of it, so it shows neither the stairs nor the table's top.
+    """
+    has_camera = load_geometry(config.settings("control").geometry).depth_cameras
+    course = COURSE if has_camera else FLAT_COURSE
+    home = load_room(course)
     files = {"map": folder / "home.yaml", "places": folder / "places.yaml"}
-    save_map(files["map"], rasterise(home, CELL_M))
+    save_map(files["map"], rasterise(home.sliced(SCAN_HEIGHT_M), CELL_M))
     save_places(files["places"], home.places)
     config.update("navigation", {"start": START, **{key: str(path) for key, path in files.items()}})
-    config.update("base", {"sim.course": COURSE})
+    config.update("base", {"sim.course": course})
     config.default("acquisition", {"synthetic.frequencies_hz": FREQUENCIES_HZ})
     config.default("rider", {"place": PLACE})

@@ -90,7 +90,7 @@ class BaseReading:
     """Every new sweep, by its scanner's name. `scan` is the one named `lidar`: give either."""
     depth_images: Mapping[str, DepthImage] = field(default_factory=dict)
     cliff_ranges_m: Mapping[str, float] = field(default_factory=dict)
-    """These two come only from simulators. Real cameras and cliff sensors have their own drivers."""
+    """These two come only from simulators. Real ones have drivers of their own."""
 
     def __post_init__(self) -> None:
         if self.scan is None:

@@ -61,7 +61,9 @@ class LinkedBase(Base):
             self._drop()
         reading = reading or BaseReading()
         if overslept:  # there is no telling how long these lay in the buffer
-            reading = dataclasses.replace(reading, ranges_m={}, scan=None, scans={})
+            reading = dataclasses.replace(
+                reading, ranges_m={}, scan=None, scans={}, depth_images={}, cliff_ranges_m={}
+            )
         return dataclasses.replace(reading, fault=self._fault)
 
     def close(self) -> None:

@@ -12,6 +12,8 @@ from contextlib import contextmanager, suppress
 import serial
 
 MAX_READ_BYTES = 1 << 16
+MAX_SOCKET_BYTES = 1 << 20
+"""A simulator's depth images come this way."""
 
 _REMEDIES = {
     errno.ENOENT: "it is not there; check the cable and the port's name",
@@ -93,7 +95,7 @@ class SocketLink(Link):
         if not self._connected:
             return b""
         with _socket_errors(), suppress(BlockingIOError):
-            if data := self._socket.recv(MAX_READ_BYTES):
+            if data := self._socket.recv(MAX_SOCKET_BYTES):
                 return data
             raise LinkError("it closed the connection")
         return b""

@@ -51,7 +51,7 @@ def joined(parts: Iterable[Marks]) -> Marks:
 
 
 def over_the_knees(body: Body, marks: Marks, pose: Pose) -> Points:
-    """Return the marks' places, with those that the footrest passes under moved ahead by its length.
+    """Return the marks' places, with those that clear the footrest moved ahead by its length.
 
     The body's one rectangle then meets them just when the rider's trunk would.
     """

@@ -1,9 +1,9 @@
 """Robots and worlds for RViz, Webots and Gazebo, all made from one geometry file and one course."""
 
-import re
 from pathlib import Path
 from typing import NamedTuple
 
+from bci_wheelchair_control.bases.gazebo import model_name
 from bci_wheelchair_control.geometry import load_geometry
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.files import atomic_write
@@ -34,7 +34,7 @@ def write_descriptions(geometry: str, course: str | Room, folder: Path) -> Descr
         course: A course's file or name, or a room that has been read, as from a map.
         folder: Where to write.
     """
-    name = re.sub(r"[^A-Za-z0-9_]", "_", Path(geometry).stem)
+    name = model_name(geometry)
     shape = Shape(name, load_geometry(geometry))
     room = course if isinstance(course, Room) else load_room(course)
     files = {

@@ -7,7 +7,7 @@ import yaml
 
 from bci_wheelchair_control.bases import gazebo
 from bci_wheelchair_control.core import frames
-from bci_wheelchair_control.geometry import Lidar
+from bci_wheelchair_control.geometry import DepthCamera, Lidar
 from bci_wheelchair_simulation.descriptions.markup import document, leaves, tag
 from bci_wheelchair_simulation.descriptions.mesh import stl
 from bci_wheelchair_simulation.descriptions.shape import (
@@ -16,6 +16,7 @@ from bci_wheelchair_simulation.descriptions.shape import (
     CASTER_FRICTION,
     GREY,
     NOTICE,
+    RUST,
     SAND,
     TYRE_FRICTION,
     Block,
@@ -28,8 +29,16 @@ from bci_wheelchair_simulation.worlds.room import Room
 
 SDF_VERSION = "1.9"
 RAYS_PER_FAN = 9
+CLIFF_RATE_HZ = 10
 ACCELERATION_M_S2 = 1.5
 """Of a wheel's rim. DiffDrive's motors have no limit of torque, so this keeps tyres gripping."""
+
+_PACKAGES = {
+    "Twist": "geometry_msgs",
+    "Odometry": "nav_msgs",
+    "LaserScan": "sensor_msgs",
+    "Image": "sensor_msgs",
+}
 
 
 def model(shape: Shape) -> str:
@@ -38,7 +47,9 @@ def model(shape: Shape) -> str:
     for name, place_m in shape.casters.items():
         ball = tag("sphere", *leaves(radius=shape.caster_radius_m))
         body += _solid(name, (*place_m, 0, 0, 0), ball, BLACK, _surface(CASTER_FRICTION))
+    body += [_block(f"rider_{i}", part, RUST)[1] for i, part in enumerate(shape.rider)]
     body += [_laser(shape, frame) for frame in shape.sensors]
+    body += [_floor_sensor(shape, frame) for frame in shape.floor_sensors]
     parts = [tag("link", *body, name=frames.BASE)]
     for joint, place_m in shape.wheels.items():
         parts += _wheel(shape, joint, place_m)
@@ -62,7 +73,9 @@ def meshes(shape: Shape, room: Room) -> dict[str, bytes]:
 
 def world(shape: Shape, room: Room) -> str:
     """Return a world with the room, and the robot at its start."""
-    solids = _block("floor", shape.floor(room), GREY)
+    solids = []
+    for index, slab in enumerate(shape.floors(room)):
+        solids += _block(f"floor_{index}" if index else "floor", slab, GREY)
     if room.floor is None:
         for index, obstacle in enumerate(shape.obstacles(room)):
             solids += _block(f"obstacle_{index}", obstacle, SAND)
@@ -85,25 +98,17 @@ def world(shape: Shape, room: Room) -> str:
 
 def bridge(shape: Shape) -> str:
     """Return the bridge's config. The base node, and not the bridge, listens to `cmd_vel`."""
-    scans = {gazebo.fan_topic(name): frames.sonar(name) for name in shape.geometry.sonars}
-    scans |= {gazebo.scan_topic(name): frames.lidar(name) for name in shape.geometry.lidars}
-    routes = [
-        (gazebo.CMD_VEL, "cmd_vel", "geometry_msgs", "Twist", "ROS_TO_GZ"),
-        (gazebo.ODOM, "odometry", "nav_msgs", "Odometry", "GZ_TO_ROS"),
-        (gazebo.TRUE_POSE, "true_pose", "nav_msgs", "Odometry", "GZ_TO_ROS"),
-        *((ros, frame, "sensor_msgs", "LaserScan", "GZ_TO_ROS") for ros, frame in scans.items()),
-    ]
     entries = [
         {
-            "ros_topic_name": ros_topic,
-            "gz_topic_name": _topic(shape, gz_topic),
-            "ros_type_name": f"{package}/msg/{kind}",
-            "gz_type_name": f"gz.msgs.{kind}",
-            "direction": direction,
+            "ros_topic_name": route.ros_topic,
+            "gz_topic_name": _topic(shape, route.name),
+            "ros_type_name": f"{_PACKAGES[route.kind]}/msg/{route.kind}",
+            "gz_type_name": f"gz.msgs.{route.kind}",
+            "direction": "ROS_TO_GZ" if route is gazebo.COMMAND else "GZ_TO_ROS",
             "subscriber_queue": 1,
             "publisher_queue": 1,
         }
-        for ros_topic, gz_topic, package, kind, direction in routes
+        for route in (gazebo.COMMAND, *gazebo.routes(shape.geometry))
     ]
     return f"# {NOTICE}\n{yaml.safe_dump(entries, sort_keys=False)}"
 
@@ -117,7 +122,7 @@ def _walls_file(shape: Shape) -> str:
 
 
 def _topic(shape: Shape, name: str) -> str:
-    return f"/model/{shape.name}/{name}"
+    return gazebo.model_topic(shape.name, name)
 
 
 def _system(library: str, name: str, *details: Element) -> Element:
@@ -190,6 +195,29 @@ def _laser(shape: Shape, frame: str) -> Element:
     return tag("sensor", *details, lidar, name=frame, type="gpu_lidar")
 
 
+def _floor_sensor(shape: Shape, frame: str) -> Element:
+    """Return a depth camera. A cliff sensor is one of a single pixel, which is cheap to render."""
+    sensor = shape.floor_sensors[frame]
+    width, height, arc_deg, rate_hz = (
+        (sensor.width_px, sensor.height_px, sensor.field_of_view_deg, sensor.rate_hz)
+        if isinstance(sensor, DepthCamera)
+        else (1, 1, 2.0, CLIFF_RATE_HZ)
+    )
+    details = leaves(
+        pose=(sensor.x_m, sensor.y_m, sensor.z_m, *sensor.attitude_rad),
+        topic=_topic(shape, frame),
+        update_rate=rate_hz,
+        always_on="true",
+    )
+    camera = tag(
+        "camera",
+        *leaves(horizontal_fov=math.radians(arc_deg)),
+        tag("image", *leaves(width=width, height=height, format="R_FLOAT32")),
+        tag("clip", *leaves(near=max(sensor.min_range_m, 0.01), far=sensor.max_range_m)),
+    )
+    return tag("sensor", *details, camera, name=frame, type="depth_camera")
+
+
 def _surface(friction: float) -> Element:
     return tag("surface", tag("friction", tag("ode", *leaves(mu=friction, mu2=friction))))
 
@@ -202,7 +230,7 @@ def _inertial(inertial: Inertial) -> Element:
 
 def _block(name: str, block: Block, colour: Vector) -> list[Element]:
     box = tag("box", *leaves(size=block.size_m))
-    return _solid(name, (*block.place_m, 0, 0, block.yaw_rad), box, colour)
+    return _solid(name, (*block.place_m, 0, block.pitch_rad, block.yaw_rad), box, colour)
 
 
 def _solid(

@@ -6,7 +6,6 @@ import numpy as np
 
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_simulation.descriptions.shape import Block
-from bci_wheelchair_simulation.worlds.room import rectangle
 
 # Anticlockwise from outside. The underside is left out, since it rests on the floor.
 _FACES = np.array([(0, 4, 7, 3), (1, 2, 6, 5), (0, 1, 5, 4), (3, 7, 6, 2), (4, 5, 6, 7)])
@@ -27,6 +26,6 @@ def stl(blocks: Iterable[Block]) -> bytes:
 
 def _corners(block: Block) -> Floats:
     """Return the four corners of the bottom, and then those of the top."""
-    plan = rectangle(complex(*block.place_m[:2]), complex(*block.size_m[:2]), block.yaw_rad)
+    plan = block.outline
     heights_m = [block.place_m[2] + side * block.size_m[2] / 2 for side in (-1, 1)]
     return np.array([(corner.real, corner.imag, z_m) for z_m in heights_m for corner in plan])

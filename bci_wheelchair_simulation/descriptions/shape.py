@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from bci_wheelchair_control.core import frames
-from bci_wheelchair_control.geometry import Geometry, Lidar, RangeSensor
+from bci_wheelchair_control.geometry import FloorSensor, Geometry, Lidar, RangeSensor
 from bci_wheelchair_simulation.descriptions.walls import solids
+from bci_wheelchair_simulation.worlds.relief import Block as Block
+from bci_wheelchair_simulation.worlds.relief import Vector as Vector
 from bci_wheelchair_simulation.worlds.room import Room
 
 NOTICE = "Generated from a geometry file by bci_wheelchair_simulation.descriptions. Do not edit."
@@ -19,23 +21,14 @@ SEATED_WIDTH_M = 0.4
 TYRE_FRICTION, CASTER_FRICTION = 1.0, 0.02
 """A caster is a ball that slides, against about as much force as a real one takes to roll."""
 BLUE, BLACK, GREY, SAND = (0.15, 0.35, 0.65), (0.1, 0.1, 0.1), (0.8, 0.8, 0.8), (0.7, 0.6, 0.45)
+RUST = (0.75, 0.35, 0.2)
 
 _RIDER_HEIGHT_M, _RIDER_SIZE_M = 0.7, (0.5, 0.4, 0.9)
-
-Vector = tuple[float, float, float]
 
 
 def numbers(*values: float) -> str:
     """Return numbers as all three formats write them, the same on every machine."""
     return " ".join(f"{round(value, 15) + 0.0:.7g}" for value in values)
-
-
-class Block(NamedTuple):
-    """A box, by its centre."""
-
-    place_m: Vector
-    size_m: Vector
-    yaw_rad: float = 0.0
 
 
 class Inertial(NamedTuple):
@@ -144,9 +137,29 @@ class Shape:
         sonars = {frames.sonar(name): sonar for name, sonar in self.geometry.sonars.items()}
         return sonars | {frames.lidar(name): lidar for name, lidar in self.geometry.lidars.items()}
 
+    @property
+    def floor_sensors(self) -> dict[str, FloorSensor]:
+        """Every depth camera and cliff sensor, by the name of its frame."""
+        cameras = {frames.camera(name): c for name, c in self.geometry.depth_cameras.items()}
+        return cameras | {frames.cliff(name): c for name, c in self.geometry.cliff_sensors.items()}
+
+    @property
+    def rider(self) -> list[Block]:
+        """The lap, the trunk and the head that a chair's cameras see. They clear a low lidar."""
+        body = self.geometry.body
+        if not (self.is_seated and self.geometry.depth_cameras):
+            return []
+        knees_m, top_m = body.knee_height_m - 0.04, body.height_m
+        lap = complex(body.front_m + 0.1, 0.55 * body.width_m)
+        return [
+            Block.standing(body.front_m / 2 - 0.15, lap, knees_m - 0.16, knees_m),
+            Block.standing(-0.17, complex(0.22, 0.65 * body.width_m), knees_m, top_m - 0.3),
+            Block.standing(-0.15, 0.18 + 0.16j, top_m - 0.3, top_m),
+        ]
+
     def mount(self, sensor: RangeSensor) -> Vector:
-        """Return a sensor's place: above the wheels, where no ray meets the robot itself."""
-        return sensor.x_m, sensor.y_m, 2.2 * self.radius_m
+        """Return a sensor's place. With no height given, no ray meets the wheels from there."""
+        return sensor.x_m, sensor.y_m, sensor.z_m or 2.2 * self.radius_m
 
     def attitude(self, sensor: RangeSensor) -> Vector:
         """Return a sensor's roll, pitch and yaw."""
@@ -155,12 +168,18 @@ class Shape:
 
     def obstacles(self, room: Room) -> Iterator[Block]:
         """Yield a room's walls and furniture, tall enough for every sensor to see."""
-        height_m = 6 * self.radius_m
+        top_m, bottom_m = 6 * self.radius_m, room.relief.lowest_m
         for first, second, third, _ in solids(room).tolist():
             centre, along = (first + third) / 2, third - second
-            size_m = (abs(along), abs(second - first), height_m)
-            if all(size_m):
-                yield Block((centre.real, centre.imag, height_m / 2), size_m, cmath.phase(along))
+            if along and second != first:
+                size = complex(abs(along), abs(second - first))
+                yield Block.standing(centre, size, bottom_m, top_m, cmath.phase(along))
+        yield from room.relief.things
+
+    def floors(self, room: Room) -> list[Block]:
+        """Return the boxes that make up a room's floors, at all their levels."""
+        slab = self.floor(room)
+        return list(room.relief.floors(slab)) if room.relief.patches else [slab]
 
     def floor(self, room: Room) -> Block:
         """Return a slab under a room, with a margin."""

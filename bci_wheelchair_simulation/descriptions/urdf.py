@@ -18,6 +18,7 @@ from bci_wheelchair_simulation.descriptions.shape import (
 )
 
 _COLOURS = {"blue": BLUE, "black": BLACK}
+_OPTICAL_RAD = (-math.pi / 2, 0, -math.pi / 2)
 _SLIGHT = 1e-4
 """The share of the body's mass in a caster or a sensor. PyBullet gives a massless link 1 kg."""
 
@@ -43,6 +44,15 @@ def robot(shape: Shape) -> str:
     for frame, sensor in shape.sensors.items():
         origin = _origin(shape.mount(sensor), shape.attitude(sensor))
         parts += [tag("link", slight, name=frame), _joint(f"{frame}_joint", "fixed", frame, origin)]
+    mounts = {
+        frame: (frames.BASE, _origin((s.x_m, s.y_m, s.z_m), s.attitude_rad))
+        for frame, s in shape.floor_sensors.items()
+    }
+    for name in shape.geometry.depth_cameras:
+        mounts[frames.optical(name)] = frames.camera(name), _origin((0, 0, 0), _OPTICAL_RAD)
+    for frame, (parent, origin) in mounts.items():
+        fixed = _joint(f"{frame}_joint", "fixed", frame, origin, parent=parent)
+        parts += [tag("link", slight, name=frame), fixed]
     return document(tag("robot", *parts, name=shape.name))
 
 
@@ -97,8 +107,10 @@ def _visual(*parts: Element, colour: str = "black") -> Element:
     return tag("visual", *parts, tag("material", name=colour))
 
 
-def _joint(name: str, kind: str, child: str, *details: Element) -> Element:
-    ends = tag("parent", link=frames.BASE), tag("child", link=child)
+def _joint(
+    name: str, kind: str, child: str, *details: Element, parent: str = frames.BASE
+) -> Element:
+    ends = tag("parent", link=parent), tag("child", link=child)
     return tag("joint", *ends, *details, name=name, type=kind)
 
 

@@ -3,14 +3,17 @@
 import math
 import textwrap
 
+from transforms3d.euler import euler2axangle
+
 from bci_wheelchair_control.core import frames
-from bci_wheelchair_control.geometry import Lidar, RangeSensor
+from bci_wheelchair_control.geometry import DepthCamera, FloorSensor, Lidar, RangeSensor
 from bci_wheelchair_simulation.descriptions.shape import (
     BLACK,
     BLUE,
     CASTER_FRICTION,
     GREY,
     NOTICE,
+    RUST,
     SAND,
     TYRE_FRICTION,
     Block,
@@ -50,7 +53,11 @@ def world(shape: Shape, room: Room) -> str:
         _node("Viewpoint", orientation=(-part, part, part, math.tau / 3), position=overhead_m),
         _node("Background", skyColor=[numbers(0.7, 0.8, 0.9)]),
         _node("DirectionalLight", direction=(-0.4, 0.2, -0.9), intensity=2),
-        _floor(floor),
+        *(
+            [_fixed(f"floor {i}", slab, GREY) for i, slab in enumerate(shape.floors(room))]
+            if room.relief.patches
+            else [_floor(floor)]
+        ),
         *(_fixed(f"obstacle {i}", block, SAND) for i, block in enumerate(shape.obstacles(room))),
         _robot(shape, room),
     ]
@@ -69,6 +76,10 @@ def _robot(shape: Shape, room: Room) -> str:
         children.append(_wheel(shape, name, place_m))
     children += [_sonar(shape, name, sonar) for name, sonar in shape.geometry.sonars.items()]
     children += [_lidar(shape, name, lidar) for name, lidar in shape.geometry.lidars.items()]
+    children += [_floor_sensor(frame, sensor) for frame, sensor in shape.floor_sensors.items()]
+    for part in shape.rider:
+        form = _painted(_node("Box", size=part.size_m), RUST)
+        children.append(_node("Pose", translation=part.place_m, children=[form]))
     children.append(_node("GPS", name=f'"{frames.WEBOTS_PLACE}"'))
     children.append(_node("InertialUnit", name=f'"{frames.WEBOTS_HEADING}"'))
     bounds = [_node("Pose", translation=place_m, children=[form]) for place_m, form, _ in forms]
@@ -144,6 +155,33 @@ def _lidar(shape: Shape, name: str, lidar: Lidar) -> str:
     )
 
 
+def _floor_sensor(frame: str, sensor: FloorSensor) -> str:
+    mount: dict[str, Field] = {
+        "translation": (sensor.x_m, sensor.y_m, sensor.z_m),
+        "rotation": _rotation(*sensor.attitude_rad),
+        "name": f'"{frame}"',
+    }
+    far_m = sensor.max_range_m
+    if not isinstance(sensor, DepthCamera):
+        table = [numbers(0, 0, 0), numbers(far_m, far_m, 0)]
+        return _node("DistanceSensor", **mount, lookupTable=table)
+    return _node(
+        "RangeFinder",
+        **mount,
+        fieldOfView=math.radians(sensor.field_of_view_deg),
+        width=sensor.width_px,
+        height=sensor.height_px,
+        maxRange=far_m,
+    )
+
+
+def _rotation(roll_rad: float, pitch_rad: float, yaw_rad: float) -> tuple[float, ...]:
+    if not (roll_rad or pitch_rad):
+        return 0, 0, 1, yaw_rad
+    axis, angle_rad = euler2axangle(roll_rad, pitch_rad, yaw_rad)
+    return *axis.tolist(), angle_rad
+
+
 def _mounted(shape: Shape, name: str, sensor: RangeSensor) -> dict[str, Field]:
     roll_rad, _, yaw_rad = shape.attitude(sensor)
     flipped = (math.cos(yaw_rad / 2), math.sin(yaw_rad / 2), 0, roll_rad)
@@ -168,7 +206,7 @@ def _fixed(name: str, block: Block, colour: Vector) -> str:
     return _node(
         "Solid",
         translation=block.place_m,
-        rotation=(0, 0, 1, block.yaw_rad),
+        rotation=_rotation(0, block.pitch_rad, block.yaw_rad),
         children=[_painted(box, colour)],
         name=f'"{name}"',
         boundingObject=box,

@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+from transforms3d.euler import euler2quat
+
 from bci_wheelchair_control.core import frames
 from bci_wheelchair_control.geometry import Wheels
 from bci_wheelchair_interfaces.errors import import_optional
@@ -16,8 +18,6 @@ STEP_S = 0.004
 WALL_FRICTION = 0.3
 SERVO_LAG_S = 0.02
 """How quickly a motor's speed loop would bring the whole robot to speed, given the torque."""
-FLOOR = 0
-"""The index of the floor among the model's geoms."""
 
 
 def build_model(shape: Shape, room: Room, floor_friction: float, radius_factors: Wheels) -> Any:
@@ -46,13 +46,15 @@ def build_model(shape: Shape, room: Room, floor_friction: float, radius_factors:
         _set_surface(tread, floor_friction)
         _add_motor(spec, joint, shape)
 
-    spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1])
-    for block in shape.obstacles(room):
+    floors = shape.floors(room) if room.relief.patches else []
+    if not floors:
+        spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1])
+    for block in (*floors, *shape.obstacles(room)):
         spec.worldbody.add_geom(
             type=mujoco.mjtGeom.mjGEOM_BOX,
             pos=block.place_m,
             size=[side_m / 2 for side_m in block.size_m],
-            quat=yaw_quaternion(block.yaw_rad),
+            quat=euler2quat(0, block.pitch_rad, block.yaw_rad),
         )
     return spec.compile()
 

@@ -5,14 +5,13 @@ import math
 from bci_wheelchair_control.geometry import Geometry, Pose, Velocity, Wheels
 from bci_wheelchair_simulation.descriptions.shape import Shape
 from bci_wheelchair_simulation.physics.model import (
-    FLOOR,
     STEP_S,
     build_model,
     mujoco,
     yaw_quaternion,
 )
 from bci_wheelchair_simulation.settings import SimulatorSettings
-from bci_wheelchair_simulation.simulator import NEW_COLLISION_AFTER_S, Simulator
+from bci_wheelchair_simulation.simulator import Simulator
 from bci_wheelchair_simulation.worlds.room import Room
 
 _SETTLING_S = 0.5
@@ -35,6 +34,8 @@ class PhysicsSimulator(Simulator):
         mujoco.mj_step(self._model, data, round(_SETTLING_S / STEP_S))
         self._first_angles_rad = complex(*data.qpos[_WHEELS])
         self._owed_s = 0.0
+        self._floors = len(shape.floors(room))
+        """They come first among the model's geoms."""
 
     def _roll(self, wanted_rad_s: complex, step_s: float) -> None:
         data = self._data
@@ -50,15 +51,12 @@ class PhysicsSimulator(Simulator):
         yaw_rad = math.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
         turn_rad = math.remainder(yaw_rad - self.pose.yaw_rad, math.tau)
         self.distance_m += math.hypot(x_m - self.pose.x_m, y_m - self.pose.y_m)
-        self.pose = Pose(x_m, y_m, self.pose.yaw_rad + turn_rad)
+        pose = Pose(x_m, y_m, self.pose.yaw_rad + turn_rad)
+        self._since_contact_s += step_s
+        self._is_stopped(pose, at_wall=(data.contact.geom >= self._floors).all(axis=1).any())
+        self.pose = pose
         east_m_s, north_m_s, *_, turning_rad_s = data.qvel[:6].tolist()
         self.velocity = Velocity(
             east_m_s * math.cos(yaw_rad) + north_m_s * math.sin(yaw_rad), turning_rad_s
         )
         self._angles_rad = complex(*data.qpos[_WHEELS]) - self._first_angles_rad
-
-        self._since_contact_s += step_s
-        at_wall = (data.contact.geom != FLOOR).all(axis=1).any()
-        if at_wall or self.obstacles.touches(self._body, self.pose):
-            self.collisions += self._since_contact_s > NEW_COLLISION_AFTER_S
-            self._since_contact_s = 0.0

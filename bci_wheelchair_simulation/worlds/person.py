@@ -10,7 +10,7 @@ from bci_wheelchair_control.geometry import Body, Pose
 from bci_wheelchair_simulation.worlds.rays import Obstacles
 from bci_wheelchair_simulation.worlds.room import edges
 
-RADIUS_M = 0.22
+RADIUS_M, HEIGHT_M = 0.22, 1.7
 SPEED_M_S = 0.8
 PAUSE_S = (2.0, 8.0)
 PERSONAL_SPACE_M = 0.3

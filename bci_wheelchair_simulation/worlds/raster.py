@@ -16,7 +16,7 @@ BORDER_CELLS = 40
 def rasterise(room: Room, cell_m: float) -> OccupancyMap:
     """Return all that stands still in a room, in cells of about this size."""
     grid = _empty(room, cell_m) if room.floor is None else _resampled(room.floor, cell_m)
-    for corners in room.solids:
+    for corners in room.barriers:
         _fill(grid, corners)
     return grid
 

@@ -25,7 +25,7 @@ class Obstacles:
     """All that is solid in a room. On a map that includes the unknown, and what lies outside."""
 
     def __init__(self, room: Room) -> None:
-        self._fixed_sides = self._sides = edges(room.solids)
+        self._fixed_sides = self._sides = edges(room.barriers)
         floor = room.floor
         self._blocked = np.zeros((0, 0), bool) if floor is None else floor.cells != FREE
         self._corner = 0j if floor is None else position(floor.origin)

@@ -1,9 +1,8 @@
 """Rooms and the courses through them, read from small YAML files."""
 
-import cmath
 import itertools
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,10 +13,15 @@ from bci_wheelchair_control.navigation.maps import OccupancyMap
 from bci_wheelchair_interfaces.errors import InputError, suggest
 from bci_wheelchair_interfaces.files import read_yaml
 from bci_wheelchair_interfaces.resources import find_yaml
+from bci_wheelchair_simulation.worlds.features import FEATURES, read_relief
+from bci_wheelchair_simulation.worlds.relief import Relief, rectangle
+
+__all__ = ["GOAL_RADIUS_M", "Room", "edges", "load_room", "rectangle"]
 
 FORMAT_VERSION = 1
 MAX_SHAPES = 500
 GOAL_RADIUS_M = 0.8
+HEAD_M = 1.5
 MAX_COORDINATE_M = 1000.0
 
 _KEYS = (
@@ -30,6 +34,7 @@ _KEYS = (
     "start",
     "route",
     "goal_radius_m",
+    *FEATURES,
 )
 
 
@@ -49,6 +54,22 @@ class Room:
     floor: OccupancyMap | None = None
     """The map, in a room that was read from one. Its `solids` are then what the map lacks."""
     places: dict[str, Pose] = field(default_factory=dict)
+    relief: Relief = field(default_factory=Relief)
+
+    @property
+    def barriers(self) -> Points:
+        """The corners of all that a rider would go round, whatever its height."""
+        relief = self.relief
+        return np.concatenate([self.solids, relief.outlines(0.0, HEAD_M), relief.ledges])
+
+    def sliced(self, height_m: float) -> "Room":
+        """Return the flat room that a level sensor at this height sees."""
+        solids = np.concatenate([self.solids, self.relief.outlines(height_m, height_m)])
+        return replace(self, solids=solids, relief=Relief())
+
+    def flattened(self, solids: Points) -> "Room":
+        """Return a flat room that holds only these."""
+        return replace(self, solids=solids, floor=None, relief=Relief())
 
     def at_goal(self, place: complex) -> bool:
         """Whether this place counts as having arrived."""
@@ -58,12 +79,6 @@ class Room:
 def edges(polygons: Points) -> Points:
     """Return the sides of polygons of shape (polygons, corners), as (sides, 2)."""
     return np.stack([polygons, np.roll(polygons, -1, axis=1)], axis=-1).reshape(-1, 2)
-
-
-def rectangle(middle: complex, size: complex, yaw_rad: float) -> Points:
-    """Return the corners of a rectangle whose sides are the two parts of `size`."""
-    corners = np.array([-size, size.conjugate(), size, -size.conjugate()]) / 2
-    return middle + corners * cmath.rect(1, yaw_rad)
 
 
 def load_room(name_or_path: str) -> Room:
@@ -104,6 +119,7 @@ def _parse(name: str, content: dict[str, Any]) -> Room:
         tuple(_places(content.get("route"), "route", at_least=1)),
         _length(content, "goal_radius_m", GOAL_RADIUS_M),
         places={str(key): _pose(values, f"place '{key}'") for key, values in places.items()},
+        relief=read_relief(content),
     )
 
 

@@ -13,9 +13,9 @@ from geometry_msgs.msg import PoseStamped, TransformStamped
 from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import BatteryState, JointState, LaserScan, Range
+from sensor_msgs.msg import BatteryState, CameraInfo, Image, JointState, LaserScan, Range
 
-from bci_wheelchair_control.bases.base import BaseReading, Scan
+from bci_wheelchair_control.bases.base import BaseReading, DepthImage, Scan
 from bci_wheelchair_control.bases.odometry import Odometry
 from bci_wheelchair_control.bases.settings import BaseSettings
 from bci_wheelchair_control.core import frames
@@ -77,6 +77,10 @@ class ReadingPublisher:
         for name, scan in reading.scans.items():
             if name in self._geometry.lidars:
                 self._publish_scan(name, scan, stamp)
+        for name, image in reading.depth_images.items():
+            self._publish_image(name, image, stamp)
+        for name, range_m in reading.cliff_ranges_m.items():
+            self._publish_cliff(name, range_m, stamp)
         if reading.battery_v is not None:
             self._publish_battery(reading.battery_v, stamp)
         if reading.true_pose is not None:
@@ -136,6 +140,28 @@ class ReadingPublisher:
         message.time_increment = abs(scan.sweep_s) / max(len(scan.ranges_m) - 1, 1)
         if scan.sweep_s and lidar.driver != "ldlidar":  # the others stamp the sweep's start
             stamp = messages.to_stamp(max(messages.stamp_seconds(stamp) - abs(scan.sweep_s), 0.0))
+        outlet.send(stamp)
+
+    def _publish_image(self, name: str, image: DepthImage, stamp: Any) -> None:
+        """Use the usual topics, whatever the geometry names: those are a real camera's."""
+        topic, frame, lens = topics.depth(name), frames.optical(name), image.lens
+        info = self._outlet(topics.camera_info(topic), CameraInfo, frame)
+        info.message.width, info.message.height = lens.width, lens.height
+        info.message.k = [lens.fx, 0.0, lens.cx, 0.0, lens.fy, lens.cy, 0.0, 0.0, 1.0]
+        info.send(stamp)
+        outlet, is_float = self._outlet(topic, Image, frame), image.depths.dtype.kind == "f"
+        message, depths = outlet.message, image.depths.astype("<f4" if is_float else "<u2")
+        message.encoding = "32FC1" if is_float else "16UC1"
+        (message.height, message.width), message.step = depths.shape, depths[0].nbytes
+        message.data = array.array("B", depths.tobytes())
+        outlet.send(stamp)
+
+    def _publish_cliff(self, name: str, range_m: float, stamp: Any) -> None:
+        sensor = self._geometry.cliff_sensors[name]
+        outlet = self._outlet(topics.cliff(name), Range, frames.cliff(name))
+        message = outlet.message
+        message.radiation_type, message.range = Range.INFRARED, float(range_m)
+        message.min_range, message.max_range = sensor.min_range_m, sensor.max_range_m
         outlet.send(stamp)
 
     def _publish_battery(self, battery_v: float, stamp: Any) -> None:

@@ -1,5 +1,6 @@
 """The base node's end of the link to the extern controller."""
 
+import base64
 import json
 import math
 import os
@@ -13,11 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from bci_wheelchair_control.bases.base import BaseCommand, BaseReading, Scan
+from bci_wheelchair_control.bases.base import BaseCommand, BaseReading, DepthImage, Lens, Scan
 from bci_wheelchair_control.bases.linked import LinkedBase
 from bci_wheelchair_control.bases.links import Link, SocketLink
 from bci_wheelchair_control.bases.measures import WheelAngles, as_its_driver_would, rep117
-from bci_wheelchair_control.geometry import Geometry, Lidar, Pose, Wheels
+from bci_wheelchair_control.geometry import DepthCamera, Geometry, Lidar, Pose, Wheels
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.settings import Settings, setting
 
@@ -74,6 +75,13 @@ def _scan(lidar: Lidar, arc_rad: float, ranges_m: list[float]) -> Scan:
     return Scan((step_rad - arc_rad) / 2, step_rad, as_its_driver_would(np.array(ranges_m), lidar))
 
 
+def _image(camera: DepthCamera, text: str) -> DepthImage:
+    depths_m = np.frombuffer(base64.b64decode(text), np.float32)
+    if depths_m.size != camera.width_px * camera.height_px:
+        raise InputError("a RangeFinder in Webots has another size than the geometry gives it")
+    return DepthImage(depths_m.reshape(camera.height_px, -1), Lens.of(camera))
+
+
 class _ControllerLink(SocketLink):
     """The extern controller's process, and a socket to it."""
 
@@ -123,6 +131,8 @@ class WebotsBase(LinkedBase):
             "library": str(home / _LIBRARY),
             "sonars": list(geometry.sonars),
             "scan_rates_hz": {name: lidar.rate_hz for name, lidar in geometry.lidars.items()},
+            "cliffs": list(geometry.cliff_sensors),
+            "frame_rates_hz": {name: c.rate_hz for name, c in geometry.depth_cameras.items()},
         }
         self._angles = WheelAngles()
         self._start_over()
@@ -161,6 +171,12 @@ class WebotsBase(LinkedBase):
                 for name, lidar in self._geometry.lidars.items()
                 if f"scan {name}" in report
             },
+            depth_images={
+                name: _image(camera, report[f"depth {name}"])
+                for name, camera in self._geometry.depth_cameras.items()
+                if f"depth {name}" in report
+            },
+            cliff_ranges_m=report["cliff_ranges_m"],
             true_pose=Pose(*true_pose) if math.isfinite(sum(true_pose)) else None,
             clock_s=self._clock_s,
             wheel_time_s=self._clock_s,

@@ -4,6 +4,7 @@ Webots' library blocks while it connects or the world is paused, takes over SIGI
 and may exit from C. None of that can be allowed in the base node. The two talk in JSON lines.
 """
 
+import base64
 import importlib
 import json
 import math
@@ -11,6 +12,7 @@ import select
 import socket
 import sys
 import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -43,7 +45,7 @@ def table_distance_m(value: float, table: list[float]) -> float:
 class Supervisor:
     """The robot's devices."""
 
-    def __init__(self, robot: Any, sonars: list[str], scan_rates_hz: dict[str, float]) -> None:
+    def __init__(self, robot: Any, plan: dict[str, Any]) -> None:
         self._robot = robot
         basic_ms = robot.getBasicTimeStep()
         self.step_ms = math.ceil(basic_ms * math.ceil(STEP_MS / basic_ms))
@@ -53,12 +55,12 @@ class Supervisor:
             motor.setVelocity(0.0)
         self._top_rad_s = min(motor.getMaxVelocity() for motor in self._motors)
         self._encoders = [self._sensor(f"{wheel} sensor") for wheel in frames.WEBOTS_WHEELS]
-        self._sonars = {name: self._sensor(name) for name in sonars}
-        self._tables = {name: sonar.getLookupTable() for name, sonar in self._sonars.items()}
-        self._lidars = {}
-        for name, rate_hz in scan_rates_hz.items():
-            steps = max(1, round(1000 / rate_hz / self.step_ms))
-            self._lidars[name] = self._sensor(frames.webots_lidar(name), steps), steps
+        self._sonars = {name: self._sensor(name) for name in plan["sonars"]}
+        self._cliffs = {name: self._sensor(frames.cliff(name)) for name in plan["cliffs"]}
+        rangers = (*self._sonars.values(), *self._cliffs.values())
+        self._tables = {id(ranger): ranger.getLookupTable() for ranger in rangers}
+        self._lidars = self._slow_sensors(plan["scan_rates_hz"], frames.webots_lidar)
+        self._cameras = self._slow_sensors(plan["frame_rates_hz"], frames.camera)
         names = (frames.WEBOTS_PLACE, frames.WEBOTS_HEADING)  # which a user's own robot may lack
         self._truth = [self._sensor(name) for name in names if name in robot.devices]
         self._steps = 0
@@ -75,11 +77,13 @@ class Supervisor:
             "time_s": self._robot.getTime(),
             "driven": any(speeds_rad_s),
             "angles_rad": [encoder.getValue() for encoder in self._encoders],
-            "ranges_m": {
-                name: table_distance_m(sonar.getValue(), self._tables[name])
-                for name, sonar in self._sonars.items()
-            },
+            "ranges_m": self._ranges_m(self._sonars),
+            "cliff_ranges_m": self._ranges_m(self._cliffs),
         }
+        for name, (camera, steps) in self._cameras.items():
+            if self._steps % steps == 0:
+                depths_m = np.array(camera.getRangeImage(), np.float32)
+                report[f"depth {name}"] = base64.b64encode(depths_m.tobytes()).decode()
         for name, (lidar, steps) in self._lidars.items():
             if self._steps % steps == 0:
                 width = lidar.getHorizontalResolution()
@@ -90,6 +94,16 @@ class Supervisor:
             place, heading = self._truth
             report["true_pose"] = [*place.getValues()[:2], heading.getRollPitchYaw()[2]]
         return report
+
+    def _ranges_m(self, rangers: dict[str, Any]) -> dict[str, float]:
+        return {n: table_distance_m(r.getValue(), self._tables[id(r)]) for n, r in rangers.items()}
+
+    def _slow_sensors(
+        self, rates_hz: dict[str, float], device: Callable[[str], str]
+    ) -> dict[str, tuple[Any, int]]:
+        """Return each sensor with the number of steps between its readings."""
+        steps = {name: max(1, round(1000 / hz / self.step_ms)) for name, hz in rates_hz.items()}
+        return {name: (self._sensor(device(name), count), count) for name, count in steps.items()}
 
     def _device(self, name: str) -> Any:
         if (device := self._robot.getDevice(name)) is None:
@@ -132,7 +146,7 @@ def main() -> int:
         try:
             sys.path.insert(0, plan["library"])
             robot = importlib.import_module("controller").Robot()
-            controller = Supervisor(robot, plan["sonars"], plan["scan_rates_hz"])
+            controller = Supervisor(robot, plan)
         except (ImportError, OSError, MissingDeviceError) as error:
             link.sendall(json.dumps({"error": str(error)}).encode() + b"\n")
             while link.recv(1 << 16):  # the base reads this before it finds the link closed

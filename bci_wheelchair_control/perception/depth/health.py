@@ -52,7 +52,7 @@ class CameraHealth:
         return reasons.knocked(self._part) if self._is_knocked(view, travel_m) else None
 
     def _is_knocked(self, view: View, travel_m: float) -> bool:
-        """Whether the floor leans. A slope ahead does too, but at another distance from the lens."""
+        """Whether the floor leans. A slope ahead does too, but at another distance."""
         plane, camera = view.plane, self._camera
         if not (
             plane
