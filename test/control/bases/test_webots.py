@@ -1,5 +1,6 @@
 """The Webots base and its extern controller, against a double of Webots' library."""
 
+import collections
 import math
 import socket
 import threading
@@ -116,7 +117,7 @@ def test_a_pause_is_a_fault_and_a_restart_is_no_jump(base, world):
 def test_the_controller_stops_the_wheels_if_the_base_node(ending, world, tmp_path, monkeypatch):
     monkeypatch.setenv("WEBOTS_HOME", str(tmp_path))
     ours, theirs = socket.socketpair()
-    controller = extern.Supervisor(webots.Robot(), [], {})
+    controller = extern.Supervisor(webots.Robot(), collections.defaultdict(dict))
     thread = threading.Thread(target=extern.serve, args=(controller, theirs))
     thread.start()
     with theirs:
