@@ -128,7 +128,7 @@ setup(
             "antropy",
             "axe-playwright-python",
             "eeglabio",
-            "import-linter",
+            "import-linter>=2.18",
             "mujoco>=3.3",
             "mypy~=2.5.0",
             "ompl>=2; platform_machine == 'x86_64'",

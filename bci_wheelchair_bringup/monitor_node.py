@@ -2,16 +2,19 @@
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Joy
+from std_msgs.msg import String
 
 from bci_wheelchair_bringup.nodes import NodeSpec
 from bci_wheelchair_bringup.starter import Graph
 from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.messages.state import ChairState
 from bci_wheelchair_interfaces import intent_fields, topics
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_interfaces.errors import InputError
@@ -38,6 +41,7 @@ class Run:
     path: list[complex] = field(default_factory=list)
     """Where a simulated chair has truly been."""
     intent: Intent | None = None
+    chair: ChairState | None = None
     statuses: dict[str, Status] = field(default_factory=dict)
     interrupted: bool = False
 
@@ -60,6 +64,7 @@ class MonitorNode(ChairNode):
         self.create_subscription(Odometry, topics.ODOM, self._on_odometry, qos.SENSOR)
         self.create_subscription(PoseStamped, topics.TRUE_POSE, self._on_true_pose, qos.SENSOR)
         self.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_health, qos.STREAM)
+        self.create_subscription(String, topics.CHAIR_STATE, self._on_state, qos.STATE)
 
     def status(self) -> Status:
         return Status(Level.OK, "Watching")
@@ -92,14 +97,18 @@ class MonitorNode(ChairNode):
         if len(path) > MAX_PATH_POINTS:
             del path[1::2]
 
+    def _on_state(self, message: String) -> None:
+        with suppress(InputError):
+            self.run.chair = ChairState.from_json(message.data)
+
     def _on_health(self, message: DiagnosticArray) -> None:
         self.run.statuses.update(messages.statuses(message, self.get_namespace()))
 
 
 def _refuse_to_share_topics(run: Run) -> None:
     """End a simulation that has met another base, which the control node has stopped for."""
-    control, reason = run.statuses.get("control"), reasons.OTHER_BASE
-    if control and control.values.get("reason") == reason.code:
+    reason = reasons.OTHER_BASE
+    if run.chair and reason in run.chair.inhibits:
         raise InputError(f"{reason.text}. {reason.remedy}")
 
 

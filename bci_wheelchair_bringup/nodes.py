@@ -42,8 +42,8 @@ class NodeSpec:
         """Write the parameters as a ROS parameter file, and return its path."""
         path = folder / f"{self.name}.yaml"
         values = {name: v for name, v in self.parameters.items() if v not in ((), [])}
-        if self.name == "control":
-            values.setdefault("latch_file", str(folder / "emergency_stop"))
+        if self.name in ("control", "navigation"):
+            values.setdefault("run_folder", str(folder))
         content = {"/**": {"ros__parameters": {"use_sim_time": False, **values}}}
         path.write_text(yaml.dump(content, Dumper=_RosDumper, allow_unicode=True), "utf-8")
         return path

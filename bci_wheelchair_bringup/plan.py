@@ -10,7 +10,7 @@ from bci_wheelchair_bringup.nodes import NODE_PACKAGES, NodeSpec
 from bci_wheelchair_bringup.site_plan import complete_site, simulate_site
 from bci_wheelchair_control.bases import BASES
 from bci_wheelchair_control.geometry import load_geometry
-from bci_wheelchair_control.supervision.supervisor import is_navigated
+from bci_wheelchair_control.supervision.motion import is_navigated
 from bci_wheelchair_decoding.fitness import fitness_in_words
 from bci_wheelchair_decoding.model import STEERING, Model
 from bci_wheelchair_decoding.model_file import load_model
@@ -118,9 +118,10 @@ def plan(
         config.default("decoder", {"blink_stop": is_real_base(config)})
     if "navigation" in local:
         limits = {key: v for key, v in config["control"].items() if key.startswith("safety.")}
-        config.update("navigation", limits)
+        config.update("navigation", {**limits, "real_base": is_real_base(config)})
     if "control" in local:
         _complete_control(config, models, has_operator="operator" in wanted)
+        config.default("control", {"own_lights": _has_own_lights(config, "screen" in wanted)})
     if "screen" in local:
         _complete_screen(config)
     for name in local:
@@ -207,6 +208,12 @@ def _complete_control(config: Config, models: dict[str, Model], *, has_operator:
     settings = config.settings("control")
     if real_base and not settings.allow_unvalidated_model:
         _refuse_unfit(models, has_places=settings.nav2 or bool(config["navigation"].get("map")))
+
+
+def _has_own_lights(config: Config, has_screen: bool) -> bool:
+    """Whether the base flickers, or this is a bench test with neither a rider nor a page."""
+    is_bench = config["acquisition"].get("source") in ("replay", "synthetic") and not has_screen
+    return is_bench or any(config["base"].get("led_frequencies_hz", ()))
 
 
 def _refuse_unfit(models: dict[str, Model], *, has_places: bool) -> None:

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, field
 
-from bci_wheelchair_control.menu.settings import MenuSettings
-from bci_wheelchair_control.supervision.park import ParkSettings
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.settings import Settings, setting
 
@@ -134,6 +132,52 @@ class HandSettings(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
+class MenuSettings(Settings):
+    """How the menu asks, and how long it waits."""
+
+    method: str = setting(
+        "auto",
+        doc="How the rider chooses; auto fits any decoder that lists its commands",
+        choices=("auto", "direct", "cued", "scanning", "off"),
+    )
+    speak: bool = setting(False, doc="Have the page read each choice aloud, and wait for it")
+    answer_s: float = setting(
+        12.0, doc="Wait for an answer before starting again", unit="s", low=5, high=120
+    )
+    dwell_s: float = setting(
+        0.0,
+        doc="How long scanning offers each choice; 0 fits the switch",
+        unit="s",
+        low=0,
+        high=30,
+    )
+    certainty: float = setting(
+        0.98, doc="Belief that cued questions must reach in one choice", low=0.9, high=0.9999
+    )
+    return_s: float = setting(
+        15.0,
+        doc="Standing still while steering that brings the menu back",
+        unit="s",
+        low=5,
+        high=600,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParkSettings(Settings):
+    """When the chair parks."""
+
+    when: str = setting(
+        "real",
+        doc="Where a standstill parks the chair: real is for a live headset on a real base",
+        choices=("real", "always", "never"),
+    )
+    after_s: float = setting(
+        20.0, doc="Time at a standstill after which the chair parks", unit="s", low=5, high=3600
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
 class ControlSettings(Settings):
     """Everything that the control node is told."""
 
@@ -147,7 +191,11 @@ class ControlSettings(Settings):
         False, doc="Let a real base move on a model that failed validation"
     )
     latch_file: str = setting(
-        "", doc="A file that keeps an emergency stop, and park, across a restart; the plan sets one"
+        "", doc="A file of your own that also keeps an emergency stop, and park, across a restart"
+    )
+    run_folder: str = setting("", doc="Where a restarted node finds its state; the plan sets one")
+    own_lights: bool = setting(
+        False, doc="Whether the flicker is the base's or the user's own, and not the page's"
     )
     assist: bool = setting(True, doc="Whether the chair does the fine steering")
     nav2: bool = setting(False, doc="Whether Nav2 localizes and drives to places")

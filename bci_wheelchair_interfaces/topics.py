@@ -33,6 +33,8 @@ GOAL_POSE = "goal_pose"
 GOAL_PLACE = "goal_place"
 NAV2_ACTION = "navigate_to_pose/_action"
 NAV2_PLAN = "nav2/plan"
+GOAL_REQUEST = "goal_request"
+CHAIR_STATE = "chair_state"
 MENU = "menu"
 LIGHTS_SHOWN = "lights_shown"
 
@@ -44,6 +46,7 @@ EMERGENCY_STOP = "emergency_stop"
 RESET = "reset"
 PARK = "park"
 WAKE = "wake"
+CANCEL_GOAL = "cancel_goal"
 
 
 def sonar(name: str) -> str:

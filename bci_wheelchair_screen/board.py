@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from bci_wheelchair_control.geometry import MAIN_LIDAR, Pose, Velocity
+from bci_wheelchair_control.messages.diagnostics import status_of
+from bci_wheelchair_control.messages.state import ChairState, Mode
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.commands import Intent
 from bci_wheelchair_interfaces.eeg import ATTENTION_CHANNEL, EegChunk, Fault, Origin, describe_fault
@@ -32,6 +34,7 @@ class Board:
         self._sonars: set[str] = set()
         self._statuses: dict[str, tuple[float, Status]] = {}
         self._origin = Origin.LIVE
+        self._chair: tuple[float, ChairState | None] = (-math.inf, None)
 
     def on_eeg(self, chunk: EegChunk, now_s: float, age_s: float) -> None:
         """Take EEG."""
@@ -52,7 +55,7 @@ class Board:
         self._put("fit_for", intent.fit_for, now_s, math.inf)
         self._put("commands", intent.commands, now_s, math.inf)
         if intent.command:
-            self._put("command", str(intent.command), now_s, COMMAND_SHOWN_S)
+            self._put("heard", str(intent.command), now_s, COMMAND_SHOWN_S)
 
     def on_score(self, name: str, score: float, now_s: float) -> None:
         """Take `qoo` or `fatigue`."""
@@ -101,6 +104,17 @@ class Board:
         if node in self._statuses or len(self._statuses) < MAX_NODES:
             self._statuses[node] = (now_s, status)
 
+    def on_state(self, state: ChairState, now_s: float) -> None:
+        """Take `chair_state`."""
+        before, self._chair = self.chair(now_s), (now_s, state)
+        if before and state.last_command and state.last_command != before.last_command:
+            self._put("command", str(state.last_command.command), now_s, COMMAND_SHOWN_S)
+
+    def chair(self, now_s: float) -> ChairState | None:
+        """Return the chair's state, unless it has fallen silent."""
+        heard_s, state = self._chair
+        return state if now_s - heard_s < STATUS_FRESH_S else None
+
     def status(self, node: str, now_s: float) -> Status | None:
         """Return a node's health, unless it has fallen silent."""
         heard_s, status = self._statuses.get(node, (-math.inf, None))
@@ -110,11 +124,14 @@ class Board:
         """Return what is live, as values that JSON can hold. What has lapsed is left out."""
         live = {key: value for key, (until_s, value) in self._values.items() if now_s < until_s}
         ranges = {name: live.pop(f"sonar/{name}", None) for name in sorted(self._sonars)}
-        control = self.status("control", now_s)
+        chair = self.chair(now_s)
+        control = status_of(chair) if chair else None
         return live | {
             "origin": self._origin.value,
             "ranges": ranges,
+            "chair_state": chair and chair.to_builtins(),
             "chair": control and {**control.values, **_health(control)},
+            "latched": bool(chair and chair.mode is Mode.EMERGENCY_STOP),
             "electrodes": self._electrodes(now_s, flowing="eeg_latency_ms" in live),
             "nodes": [
                 {"name": name, **_health(self.status(name, now_s))}

@@ -1,14 +1,12 @@
 """What `calibrate` and the screen say to each other."""
 
-import dataclasses
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
+from bci_wheelchair_control.messages.menu import MenuView
+from bci_wheelchair_interfaces.codec import Message
 from bci_wheelchair_screen.targets import Target
 
-FORMAT_VERSION = 1
 STEP_TOPIC = "calibration_step"
 CHOICE_TOPIC = "calibration_choice"
 
@@ -19,7 +17,7 @@ WITHDRAW = "withdraw"
 
 
 @dataclass(frozen=True)
-class Step:
+class Step(Message):
     """Where a calibration stands, for the page and the terminal alike."""
 
     stage: str
@@ -42,21 +40,5 @@ class Step:
     needs_consent: bool = False
     lit: bool = False
     """Whether the lights should flicker now."""
-    menu: Mapping[str, Any] | None = None
-    """The fields of a `MenuView`, while the rider practises choosing places."""
-
-    def to_json(self) -> str:
-        """Return the text of a message on `calibration_step`."""
-        return json.dumps({"version": FORMAT_VERSION, **dataclasses.asdict(self)})
-
-    @classmethod
-    def from_json(cls, text: str) -> "Step | None":
-        """Read such a message; None if it is not one."""
-        try:
-            fields = dict(json.loads(text))
-            if fields.pop("version") != FORMAT_VERSION:
-                return None
-            fields["targets"] = [Target(**own) for own in fields["targets"]]
-            return cls(**fields)
-        except (ValueError, TypeError, KeyError):
-            return None
+    menu: MenuView | None = None
+    """Shown while the rider practises choosing places."""

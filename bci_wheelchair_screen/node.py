@@ -21,17 +21,18 @@ from sensor_msgs.msg import Joy, LaserScan, PointCloud2, Range
 from std_msgs.msg import Bool, Float32, Float32MultiArray, String
 from std_srvs.srv import Trigger
 
+from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.core.poses import floor_pose, quaternion
 from bci_wheelchair_control.geometry import MAIN_LIDAR, Pose, Velocity, load_geometry
-from bci_wheelchair_control.menu import MenuView
 from bci_wheelchair_control.menu.fitting import DIRECTIONS
 from bci_wheelchair_control.messages.places import Edit, PlacesState
+from bci_wheelchair_control.messages.state import ChairState
 from bci_wheelchair_control.navigation.maps import OccupancyMap, load_map
 from bci_wheelchair_decoding.model_file import load_model
 from bci_wheelchair_interfaces import eeg_table, intent_fields, topics
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.ros import messages, qos
-from bci_wheelchair_interfaces.ros.node import REPORT_PERIOD_S, ChairNode, run_node
+from bci_wheelchair_interfaces.ros.node import REPORT_PERIOD_S, ChairNode, run_node, spin_until
 from bci_wheelchair_interfaces.status import Level, Status
 from bci_wheelchair_screen import guide
 from bci_wheelchair_screen.floor import Picture, floor_plan
@@ -41,6 +42,7 @@ from bci_wheelchair_screen.settings import ScreenSettings
 from bci_wheelchair_screen.targets import menu_codes, rider_targets
 
 _LIGHTS_PERIOD_S = 0.2
+_LAST_WORD_S = 1.0
 _TAP_VARIANCES = {0: 0.25, 7: 0.25, 35: 0.07}
 """Of x, y and yaw, by their place in a covariance: a tap is good to about 0.5 m and 15°."""
 _MAX_PENDING_CALLS = 50
@@ -93,7 +95,14 @@ class ScreenNode(ChairNode):
         self.get_logger().info(f"The rider's and carer's screen: {status.values['address']}")
 
     def close(self) -> None:
+        if self._server.pages:  # they should hear that the chair has stopped, and not just lose it
+            spin_until(self, self._has_chair_ended, _LAST_WORD_S)
+            spin_until(self, lambda: False, _LAST_WORD_S / 2)
         self._server.close()
+
+    def _has_chair_ended(self) -> bool:
+        chair = self._handler.board.chair(time.monotonic())
+        return chair is None or chair.reason == reasons.SHUT_DOWN
 
     def listen(self, wanted: bool) -> None:
         if wanted and not self._heard:
@@ -178,7 +187,7 @@ class ScreenNode(ChairNode):
         )
         for name, layer in ((topics.MAP, "map"), (topics.KEEP_OUT_MASK, "keep_out")):
             self._hear(OccupancyGrid, name, functools.partial(self._on_grid, layer), qos.STATE)
-        self._hear(String, topics.MENU, self._on_menu, qos.STATE)
+        self._hear(String, topics.CHAIR_STATE, self._on_state, qos.STATE)
         self._hear(String, topics.PLACES, self._on_places, qos.STATE)
         self._hear(PoseWithCovarianceStamped, topics.MAP_POSE, self._on_map_pose)
         if self._is_simulated:
@@ -199,12 +208,13 @@ class ScreenNode(ChairNode):
         return self.now_s() - messages.stamp_seconds(message.header.stamp)
 
     def _on_step(self, message: String) -> None:
-        self._handler.on_step(guide.Step.from_json(message.data), time.monotonic())
+        with suppress(InputError):
+            self._handler.on_step(guide.Step.from_json(message.data), time.monotonic())
 
     def _on_health(self, message: DiagnosticArray, now_s: float) -> None:
         for node, status in messages.statuses(message, self.get_namespace()):
             if node not in (self.get_name(), "monitor"):
-                self._handler.on_status(node, status, now_s)
+                self._handler.board.on_status(node, status, now_s)
 
     def _on_eeg(self, message: PointCloud2, now_s: float) -> None:
         self._handler.board.on_eeg(eeg_table.unpack(message), now_s, self._age_s(message))
@@ -215,7 +225,7 @@ class ScreenNode(ChairNode):
     def _on_odometry(self, message: Odometry, now_s: float) -> None:
         velocity = Velocity(message.twist.twist.linear.x, message.twist.twist.angular.z)
         self._handler.board.on_velocity(velocity, now_s)
-        self._handler.stop_check.on_velocity(velocity, now_s)
+        self._handler.stop_check.on_pose(floor_pose(message.pose.pose), now_s)
         if not self._is_simulated and "map" not in self._handler.pictures:
             self._handler.board.on_pose(floor_pose(message.pose.pose), now_s)
 
@@ -238,8 +248,8 @@ class ScreenNode(ChairNode):
             grid = OccupancyMap(rows, info.resolution, floor_pose(info.origin))
             self._handler.pictures[layer] = Picture.of(grid, layer)
 
-    def _on_menu(self, message: String, _now_s: float) -> None:
-        self._handler.menu = MenuView.from_json(message.data)
+    def _on_state(self, message: String, now_s: float) -> None:
+        self._handler.on_state(ChairState.from_json(message.data), now_s)
 
     def _on_places(self, message: String, _now_s: float) -> None:
         self._handler.places = PlacesState.from_json(message.data)

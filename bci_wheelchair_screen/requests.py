@@ -1,18 +1,15 @@
 """All that a page can ask for. None of it can set a chair moving."""
 
 import dataclasses
-import json
 import math
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.menu import MenuView
 from bci_wheelchair_control.messages.places import Edit, PlacesState
+from bci_wheelchair_control.messages.state import ChairState, Mode
 from bci_wheelchair_interfaces.commands import Command
 from bci_wheelchair_interfaces.errors import InputError
-from bci_wheelchair_interfaces.status import Status
 from bci_wheelchair_screen import guide
 from bci_wheelchair_screen.board import Board
 from bci_wheelchair_screen.floor import Picture
@@ -65,7 +62,6 @@ class RequestHandler:
         self.floor = floor
         self.pictures: dict[str, Picture] = {}
         self.places: PlacesState | None = None
-        self.menu: MenuView | None = None
         self.menu_codes: Sequence[str] = ()
         self._chair = chair
         self._targets = targets
@@ -79,11 +75,10 @@ class RequestHandler:
         if step:
             self._step, self._step_s, self._targets = step, now_s, step.targets
 
-    def on_status(self, node: str, status: Status, now_s: float) -> None:
-        """Take a node's health."""
-        self.board.on_status(node, status, now_s)
-        if node == "control":
-            self.stop_check.on_latch(now_s, engaged=self._is_latched(now_s))
+    def on_state(self, state: ChairState, now_s: float) -> None:
+        """Take `chair_state`."""
+        self.board.on_state(state, now_s)
+        self.stop_check.on_latch(now_s, engaged=state.mode is Mode.EMERGENCY_STOP)
 
     def tick(self, now_s: float) -> None:
         """Repeat a STOP until it is heard, and stop listening when nobody watches."""
@@ -108,12 +103,11 @@ class RequestHandler:
             has_stop = any(target.command == Command.STOP for target in targets)
             targets = targets if has_stop else [*self._added_stop, *targets]
         outcome = self.stop_check.outcome(now_s)
-        menu = state["chair"] and self.menu and dataclasses.asdict(self.menu)
+        guided = step.to_builtins() if step else None
         return state | {
             "eeg": self.board.traces.since(had_rows) if request.get("eeg") else None,
             "eeg_rows": self.board.traces.count,
             "stop": outcome and outcome._asdict(),
-            "latched": self._is_latched(now_s),
             "targets": list(map(dataclasses.asdict, targets)),
             "menu_codes": self.menu_codes,
             "lights": {
@@ -122,10 +116,10 @@ class RequestHandler:
                 "offers": offers if any(target.is_lit for target in self._targets) else [],
                 "wanted": step.lit if step else self._step is None,
             },
-            "guide": step and dataclasses.asdict(step),
+            "guide": guided,
             "pictures": {layer: picture.placing for layer, picture in self.pictures.items()},
-            "places": self.places and json.loads(self.places.to_json()),
-            "menu": step.menu if step else menu,
+            "places": self.places and self.places.to_builtins(),
+            "menu": (guided or state["chair_state"] or {}).get("menu"),
         }
 
     def shows_lights(self, now_s: float) -> bool:
@@ -152,7 +146,8 @@ class RequestHandler:
 
     def reset(self, now_s: float) -> None:
         """Release the latch. The chair then waits for a new command from the rider."""
-        if not self._is_latched(now_s) or self.stop_check.is_unanswered:
+        chair = self.board.chair(now_s)
+        if not (chair and chair.needs_reset) or self.stop_check.is_unanswered:
             raise InputError("there is no emergency stop to release")
         self._stopped_s = -math.inf
         self._chair.send_reset()
@@ -195,11 +190,3 @@ class RequestHandler:
 
     def _live_step(self, now_s: float) -> guide.Step | None:
         return self._step if now_s - self._step_s < STEP_FRESH_S else None
-
-    def _is_latched(self, now_s: float) -> bool:
-        control = self.board.status("control", now_s)
-        values = control.values if control else {}
-        # The reason alone outlasts the latch, as the cause of the last stop.
-        return (
-            values.get("reason") == reasons.EMERGENCY_STOP.code and values.get("ready") == "false"
-        )

@@ -1,14 +1,17 @@
 """Whether a STOP was really obeyed: control has to answer, and the wheels have to stand still."""
 
 import math
+from collections import deque
 from typing import NamedTuple
 
-from bci_wheelchair_control.geometry import Velocity
+from bci_wheelchair_control.core.plane import position, wrap
+from bci_wheelchair_control.geometry import Pose
 
 ANSWER_S = 1.0
 BRAKING_S = 2.5
-STILL = Velocity(0.01, 0.05)
-STILL_FOR_S = 0.2
+STILL_M, STILL_RAD, STILL_FOR_S = 0.004, 0.02, 0.4
+"""Judged by where the wheels are over a while, since one sample of their speed is mostly noise."""
+SILENT_S = 1.0
 
 _STATUS_LAG_S = 1.0
 _HARDWARE = "Use the hardware stop now."
@@ -31,8 +34,8 @@ class StopCheck:
     def __init__(self) -> None:
         self._asked_s: float | None = None
         self._answered_s: float | None = None
-        self._still_since_s = math.inf
-        self._moving = self._stood_still = False
+        self._poses: deque[tuple[float, Pose]] = deque()
+        self._stood_still = False
 
     @property
     def is_unanswered(self) -> bool:
@@ -48,20 +51,29 @@ class StopCheck:
     def clear(self) -> None:
         """Forget the STOP."""
         self._asked_s = self._answered_s = None
-        self._still_since_s = math.inf
-        self._moving = self._stood_still = False
+        self._poses.clear()
+        self._stood_still = False
 
     def on_answer(self, now_s: float) -> None:
         """Take control's word that it has latched."""
         if self.is_unanswered:
             self._answered_s = now_s
 
-    def on_velocity(self, velocity: Velocity, now_s: float) -> None:
-        """Take what the wheels measure."""
-        if self._answered_s is not None:
-            self._moving = not all(abs(v) < most for v, most in zip(velocity, STILL, strict=True))
-            self._still_since_s = math.inf if self._moving else min(self._still_since_s, now_s)
-            self._stood_still = now_s - self._still_since_s >= STILL_FOR_S
+    def on_pose(self, pose: Pose, now_s: float) -> None:
+        """Take odometry."""
+        poses = self._poses
+        if self._answered_s is None:
+            return
+        poses.append((now_s, pose))
+        while len(poses) > 1 and now_s - poses[1][0] >= STILL_FOR_S:
+            poses.popleft()
+        # Once they have stood, it takes a clear movement to undo that.
+        slack = 3 if self._stood_still else 1
+        self._stood_still = now_s - poses[0][0] >= STILL_FOR_S and all(
+            abs(position(pose) - position(then)) < slack * STILL_M
+            and abs(wrap(pose.yaw_rad - then.yaw_rad)) < slack * STILL_RAD
+            for _, then in poses
+        )
 
     def on_latch(self, now_s: float, *, engaged: bool) -> None:
         """Take control's status, which shows a release made anywhere."""
@@ -76,10 +88,11 @@ class StopCheck:
             if now_s - self._asked_s < ANSWER_S:
                 return Outcome("waiting", "Stopping…")
             return Outcome("failed", f"STOP was NOT obeyed: the chair does not answer. {_HARDWARE}")
-        if self._stood_still:
+        is_heard = bool(self._poses) and now_s - self._poses[-1][0] < SILENT_S
+        if self._stood_still and is_heard:
             return Outcome("obeyed", "STOP was obeyed: the wheels stand still.")
         if now_s - self._answered_s < BRAKING_S:
             return Outcome("waiting", "Braking…")
-        if self._moving:
+        if is_heard:
             return Outcome("failed", f"STOP was NOT obeyed: the wheels still turn. {_HARDWARE}")
         return Outcome("failed", f"STOP is NOT confirmed: the wheels do not report. {_HARDWARE}")

@@ -55,6 +55,9 @@ class SimulatorSettings(WorldSettings):
         unit="s",
         low=0,
     )
+    message_delay_s: float = setting(
+        0.0, doc="How long each message between nodes takes, in simulate", unit="s", low=0, high=0.2
+    )
     acceleration_m_s2: float = setting(
         1.5, doc="Fastest change of a wheel's speed", unit="m/s²", low=0.05, high=20
     )

@@ -94,7 +94,7 @@ def random_hour(condition: Condition) -> tuple[str, int, int, float]:
         )
         chair.hear(Intent(command, time_s=chair.now_s, span_s=0.0))
     truth = chair.base.simulator
-    return condition.name, truth.collisions, chair.controller.forced_stops, truth.distance_m
+    return condition.name, truth.collisions, chair.supervisor.motion.forced_stops, truth.distance_m
 
 
 def row(name: str, runs: Sequence[RunResult], joystick_s: float) -> list[object]:

@@ -15,7 +15,8 @@ import numpy as np
 from bci_wheelchair_acquisition.quality import QualityMonitor
 from bci_wheelchair_acquisition.recordings import read_recording
 from bci_wheelchair_bringup.offline import train_model
-from bci_wheelchair_control.menu import Act, Option
+from bci_wheelchair_control.menu.menu import Act
+from bci_wheelchair_control.messages.menu import Option
 from bci_wheelchair_decoding.method import TrainingRequest
 from bci_wheelchair_decoding.model import Model
 from bci_wheelchair_decoding.pipeline import Pipeline

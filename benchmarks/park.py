@@ -18,7 +18,8 @@ import numpy as np
 
 from bci_wheelchair_acquisition.recordings import read_recording
 from bci_wheelchair_bringup.offline import decode_intents, train_model
-from bci_wheelchair_control.supervision.park import Park, ParkSettings
+from bci_wheelchair_control.settings import ParkSettings
+from bci_wheelchair_control.supervision.park import Park
 from bci_wheelchair_decoding.cued.trials import find_cues
 from bci_wheelchair_decoding.method import TrainingRequest
 from bci_wheelchair_decoding.pipeline import Pipeline
@@ -73,20 +74,19 @@ class Person:
     def parked(self) -> Park:
         """Return this person's chair, parked."""
         park = Park(ParkSettings(), real_base=True)
-        park.hear(Intent(commands=self.commands), 0.0, busy=False)
-        park.park()
+        park.adopt(Intent(commands=self.commands), parked=True)
         return park
 
     def wake_s(self, random: np.random.Generator) -> float:
         """Return how long one attempt takes."""
         park, now_s = self.parked(), 0.0
-        while park.is_parked and now_s < GIVE_UP_S:
-            park.step(now_s, busy=False)
+        while park.done < len(park.sequence) and now_s < GIVE_UP_S:
+            park.is_due(now_s, busy=False)
             done, trials = park.done, self.trials[park.sequence[park.done]]
             trial = trials[random.integers(len(trials))]
             taken_s = trial.duration_s
             for time_s, intent in trial.commands:
-                park.hear(intent, now_s + time_s, busy=False)
+                _wakes(park, intent, now_s + time_s)
                 if park.done != done:
                     taken_s = time_s
                     break
@@ -98,9 +98,9 @@ class Person:
         park, now_s, wakes = self.parked(), 0.0, 0
         for piece in pieces:
             for time_s, intent in piece.commands:
-                park.hear(intent, now_s + time_s, busy=False)
-                if not park.is_parked:
-                    wakes += park.park()
+                if _wakes(park, intent, now_s + time_s):
+                    wakes += 1
+                    park.restart()
             now_s += piece.duration_s
         return wakes
 
@@ -118,6 +118,10 @@ class Person:
         at_random = [Piece(total_s, sorted(events, key=lambda event: event[0]))]
         shuffled = (self.rest[index] for index in order)
         return max(self.false_wakes(shuffled), self.false_wakes(at_random)) * 8 / HOURS
+
+
+def _wakes(park: Park, intent: Intent, now_s: float) -> bool:
+    return bool(intent.command and park.wakes(intent.command, now_s, intent.span_s or 0.0))
 
 
 def _cut(intents: Sequence[Intent], start_s: float, end_s: float, skip_s: float = 0.0) -> Piece:

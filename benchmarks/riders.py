@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bci_wheelchair_acquisition.recordings import read_recording
 from bci_wheelchair_bringup.offline import train_model
-from bci_wheelchair_control.menu import Option
+from bci_wheelchair_control.messages.menu import Option
 from bci_wheelchair_decoding.model import Model
 from bci_wheelchair_decoding.model_file import load_model, save_model
 from bci_wheelchair_interfaces.commands import Command, Intent

@@ -13,7 +13,7 @@ import numpy as np
 from bci_wheelchair_control.bases.base import Scan
 from bci_wheelchair_control.geometry import Pose, Velocity, load_geometry
 from bci_wheelchair_control.settings import ControlSettings
-from bci_wheelchair_control.supervision.supervisor import STEP_S, Supervisor
+from bci_wheelchair_control.supervision.motion import STEP_S, Motion
 from benchmarks import report
 from support.scans import box, distances_m
 
@@ -27,8 +27,8 @@ def main() -> None:
     parser.add_argument("--beams", type=int, default=2000)
     beams = parser.parse_args().beams
     geometry = dataclasses.replace(load_geometry("wheelchair_lidar"), sonars={})
-    controller = Supervisor(ControlSettings(geometry="wheelchair_lidar"), geometry)
-    costmap, safety, random = controller.costmap, controller.safety, np.random.default_rng(0)
+    motion = Motion(ControlSettings(geometry="wheelchair_lidar"), geometry)
+    costmap, safety, random = (motion.costmap, motion.safety, np.random.default_rng(0))
     walls = box(-1, 12.7, -0.5, 0.5) + [w for x in range(12) for w in box(x, x + 0.05, 0.42, 0.47)]
     angles_rad, times_ms = np.arange(beams) * math.tau / beams - math.pi, []
     for step in range(SCANS):

@@ -98,6 +98,13 @@ def cli(capsys):
     return run
 
 
+@pytest.fixture(autouse=True)
+def _own_state_home(tmp_path_factory, monkeypatch, request):
+    """Keeps one test's emergency stop from the next, and from the developer's own chair."""
+    if request.node.get_closest_marker("graph"):
+        monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state_home")))
+
+
 @pytest.fixture(autouse=True, scope="session")
 def _own_data_home(tmp_path_factory):
     """Keeps `drive` out of the developer's own table of runs."""

@@ -8,6 +8,7 @@ import pytest
 from bci_wheelchair_acquisition.bags.eeg_writer import EegBagWriter
 from bci_wheelchair_acquisition.synthetic.brain import record
 from bci_wheelchair_acquisition.synthetic.settings import SyntheticSettings
+from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_interfaces.recording import Event
 from support.buildings import write_building
 from support.chair import write_course
@@ -60,6 +61,8 @@ def test_an_own_decoder_drives_a_plugin_base(probe, tmp_path):
 
 @pytest.mark.graph
 def test_a_program_sends_the_chair_to_a_place(probe, tmp_path):
+    from bci_wheelchair_control.client import ChairClient
+
     course = write_course(tmp_path, start=(1.5, 2, 0), boxes=[[3, 3, 4, 4]], size=(6, 4))
     write_building(tmp_path, course, hall=[1.5, 2, 0], kitchen=[3, 2, 0])
     site = [f"--{name}={tmp_path / name}.yaml" for name in ("map", "places")]
@@ -70,6 +73,11 @@ def test_a_program_sends_the_chair_to_a_place(probe, tmp_path):
             "the chair to be ready",
             120,
         )
+        with ChairClient() as chair:
+            assert chair.state().localization == "located"
+            assert chair.go_to("attic").status == "rejected"
+            goal = chair.wait(chair.go_to(Pose(4.5, 1.2, 0.0)), timeout_s=0.3)
+            assert (goal.status, chair.cancel(goal).status) == ("active", "canceled")
         command = [sys.executable, EXAMPLES / "go_to_place.py", "kitchen"]
         assert subprocess.check_output(command, text=True, timeout=90).strip() == "arrived"
 

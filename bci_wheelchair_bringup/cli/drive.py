@@ -34,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--operator", action="store_true", help="watch the rider's fatigue, with or without a model"
     )
     add("--flicker", action="store_true", help=f"light the base's SSVEP LEDs; {SEIZURE_WARNING}")
+    add("--own-lights", action="store_true", help="the rider has lights that are not the page's")
     add("--duration", type=float, default=math.inf, metavar="SECONDS", help="end after this long")
     add(
         "--nodes",
@@ -98,7 +99,7 @@ def _config(args: argparse.Namespace) -> "Config":
     from bci_wheelchair_interfaces.commands import Command
 
     config = graph_options.build_config(args)
-    for name in ("map", "places", "keep_out", "start", "nav2"):
+    for name in ("map", "places", "keep_out", "start", "nav2", "own_lights"):
         if value := getattr(args, name):
             config.set(name, value)
     if args.operator:

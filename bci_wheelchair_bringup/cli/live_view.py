@@ -10,6 +10,7 @@ from rich.live import Live
 from rich.text import Text
 
 from bci_wheelchair_bringup.cli import output
+from bci_wheelchair_control.messages.diagnostics import status_of
 from bci_wheelchair_interfaces.status import Level, Status
 
 if TYPE_CHECKING:
@@ -41,7 +42,8 @@ class LiveView:
             self._event(run.seconds, f"decision window: {window_s:.1f} s")
             self._window_s = window_s
         self._window_s = self._window_s or window_s
-        for node, status in run.statuses.items():
+        chair = {"control": status_of(run.chair)} if run.chair else {}
+        for node, status in (run.statuses | chair).items():
             self._show_status(node, status, run)
         self._live.update(Text(_status_line(run), no_wrap=True), refresh=True)
 

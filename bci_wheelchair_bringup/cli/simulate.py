@@ -55,7 +55,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--mode",
         choices=("steer", "places"),
         default="steer",
-        help="steer (the default) hides the map from the chair; places picks B from the menu",
+        help="steer (the default) shows the chair only the zones; places picks B from the menu",
     )
     add("--trace", type=Path, metavar="F.csv", help="write the true pose ten times a second")
     add("--live", action="store_true", help="ride once in real time, on the ROS graph")
@@ -277,6 +277,8 @@ def _report(title: str, summary: dict[str, Any]) -> None:
         f"Median: {summary['median_seconds']} s and {summary['median_commands']:g} commands. "
         f"A perfect joystick driver takes {summary['joystick_seconds']} s."
     )
+    for problem in dict.fromkeys(run["problem"] for run in summary["runs"] if run["problem"]):
+        output.say(f"The chair said: {problem}")
     if summary["starts_by_modelled_blinks"]:
         output.say("There is no forward class, so starts are by modelled blinks.")
     if summary["stops_by_modelled_blinks"]:

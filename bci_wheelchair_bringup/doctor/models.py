@@ -6,7 +6,7 @@ from pathlib import Path
 from bci_wheelchair_bringup.config import Config
 from bci_wheelchair_bringup.doctor.finding import Finding, Verdict
 from bci_wheelchair_bringup.plan import configured_models
-from bci_wheelchair_control.safety.stopping import NO_STOP
+from bci_wheelchair_control.safety.stopping import TRAVEL_LIMIT
 from bci_wheelchair_decoding.fitness import fitness_in_words
 from bci_wheelchair_decoding.model import STEERING, Model
 from bci_wheelchair_decoding.pipeline import Pipeline
@@ -65,7 +65,9 @@ def check_stop(config: Config, eeg: EegChunk | None) -> Iterator[Finding]:
             "wear a forehead electrode (Fp1 or Fp2), which adds the blink stop by itself, "
             "or calibrate with a stop class"
         )
-        yield Finding("stop", Verdict.WARN, NO_STOP[0].lower() + NO_STOP[1:], remedy)
+        yield Finding(
+            "stop", Verdict.WARN, TRAVEL_LIMIT.text[0].lower() + TRAVEL_LIMIT.text[1:], remedy
+        )
 
 
 def _channels_used(name: str, model: Model | None, eeg: EegChunk | None) -> list[str]:

@@ -12,7 +12,7 @@ from bci_wheelchair_bringup.doctor.scanners import Heard, Sighting
 from bci_wheelchair_control.core.poses import floor_pose
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.perception.deskew import read_scan
-from bci_wheelchair_control.perception.ros import MountListener
+from bci_wheelchair_control.ros.sensors import MountListener
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.ros import messages, qos
 from bci_wheelchair_interfaces.ros.node import ros_context, spin_until

@@ -1,9 +1,10 @@
 """Why the chair stands still or is held back, in words that a carer understands."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 
-class Reason(NamedTuple):
+@dataclass(frozen=True)
+class Reason:
     """A code for programs, a sentence for people, and what to do about it."""
 
     code: str
@@ -72,6 +73,7 @@ HAND_FAULT = Reason(
 EMERGENCY_STOP = Reason(
     "emergency_stop", "The emergency stop was pressed", "When it is safe, a carer must reset it."
 )
+RELEASED = Reason("released", "The stop has been released", "Give a command when you are ready.")
 SHUT_DOWN = Reason("shut_down", "The software has been shut down", "Start it again to drive.")
 HELD_UP = Reason("held_up", "The computer was too busy to watch the chair", "Close other programs.")
 CLOCK_JUMP = Reason("clock_jump", "The computer's clock jumped", _AGAIN)
@@ -89,7 +91,7 @@ OTHER_BASE = Reason(
 LIGHTS_LOST = Reason(
     "lights_lost",
     "The flickering lights are not showing, so the rider cannot give commands",
-    "Open the rider's page, and switch its lights on.",
+    "Open the rider's page and switch its lights on. With other lights, give --own-lights.",
 )
 NOT_LIVE = Reason(
     "not_live",
@@ -101,10 +103,49 @@ UNVALIDATED = Reason(
     "The model failed its validation, and the base is real",
     "Calibrate again, or for a bench test add --allow-unvalidated-model.",
 )
+WHEEL_FAULT = Reason(
+    "wheel_fault",
+    "The wheels ran much faster than they were told to, or the wrong way",
+    "Have the motors and their wiring checked. Then a carer must reset the chair.",
+)
+PUSHED = Reason(
+    "pushed", "The chair is being pushed, or is rolling", "Hold it, or let it come to rest."
+)
+NOT_SAVED = Reason(
+    "not_saved",
+    "A stop cannot be saved, so a restart would release it",
+    "See that the disk has room, and that XDG_STATE_HOME can be written.",
+)
+MOUNT_IN_DOUBT = Reason(
+    "wrong_mount",
+    "A scanner may be mounted wrongly, so the chair crawls",
+    "Drive and turn a little. If this stays, run 'bci-wheelchair doctor'.",
+)
+ZONES_OFF = Reason(
+    "zones_off",
+    "Keep-out zones do not hold the hand control",
+    "Watch for stairs and other dangers yourself.",
+)
 LOW_QOO = Reason("low_qoo", "The rider's concentration is low", "Rest for a moment.")
 TIRING = Reason("tiring", "The rider seems to be tiring", "Plan a rest soon.")
 TIRED = Reason("tired", "The rider seems tired, so speed is limited", "Take a rest.")
 TOO_TIRED = Reason("too_tired", "The rider is too tired to drive", "Rest, or let a carer drive.")
+
+# Why a command or a goal was not taken, or a trip was given up.
+TOO_EARLY = Reason("too_early", "It was begun before the chair was ready for it", _AGAIN)
+BY_HAND = Reason("by_hand", "The hand control is in charge", "Wait until it is let go.")
+ON_A_TRIP = Reason("on_a_trip", "The chair is on its way", "Stop it first.")
+NO_EFFECT = Reason("no_effect", "That command does nothing now", "Give one that is shown.")
+NO_MAP = Reason("no_map", "The chair has no map", "Start it with --map.")
+ARRIVED = Reason("arrived", "The chair has arrived", _AGAIN)
+FORGOTTEN = Reason("restarted", "A restart has made the chair forget the trip", _AGAIN)
+CANCELED = Reason("canceled", "A program canceled the trip", _AGAIN)
+PREEMPTED = Reason("preempted", "Another goal took its place", "Nothing needs doing.")
+
+
+def bad_goal(why: str) -> Reason:
+    """Return the reason for a goal that is malformed, old, or names no place."""
+    return Reason("bad_goal", f"The goal cannot be used: {why}", "Send another.")
 
 
 def passed(cause: Reason) -> Reason:

@@ -10,6 +10,7 @@ from bci_wheelchair_control.driving.driver import Driver
 from bci_wheelchair_control.driving.sonar_assist import SonarAssistant
 from bci_wheelchair_control.driving.turning import Turn
 from bci_wheelchair_control.geometry import Velocity
+from bci_wheelchair_control.messages.state import Motion
 from bci_wheelchair_control.perception.costmap import LocalCostmap, Obstacles
 from bci_wheelchair_control.safety.crawl import Crawl
 from bci_wheelchair_control.safety.filter import LAG_S, Filtered, SafetyFilter
@@ -48,7 +49,7 @@ class DirectDriver(Driver):
         self._turn: Turn | None = None
 
     @property
-    def state(self) -> str:
+    def state(self) -> Motion:
         return "turning" if self._turn else "cruising" if self._gear else "stopped"
 
     def halt(self) -> None:
@@ -62,7 +63,7 @@ class DirectDriver(Driver):
         if command in _SIDES:
             # Windows overlap, so one look can give the same command twice. That is one turn.
             if eeg_from_s < self._turned_s[command]:
-                return None
+                return reasons.TOO_EARLY
             self._turned_s[command] = now_s
             return self._start_turn(_SIDES[command] * math.radians(self._motion.turn_deg), now_s)
         if command is Command.BACK:

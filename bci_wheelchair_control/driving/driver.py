@@ -1,10 +1,11 @@
-"""What the controller asks of whatever turns the rider's commands into velocities."""
+"""What the supervisor asks of whatever turns the rider's commands into velocities."""
 
 import math
 from abc import ABC, abstractmethod
 
 from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Velocity
+from bci_wheelchair_control.messages.state import Motion
 from bci_wheelchair_control.perception.costmap import Obstacles
 from bci_wheelchair_control.safety.filter import Filtered
 from bci_wheelchair_control.settings import MotionSettings, SafetySettings
@@ -12,7 +13,7 @@ from bci_wheelchair_interfaces.commands import Command
 
 
 class Driver(ABC):
-    """It only proposes: the controller picks the commands that count, and the filter has a veto."""
+    """It only proposes: the supervisor picks the commands that count, and the filter has a veto."""
 
     def __init__(self, motion: MotionSettings, limits: SafetySettings) -> None:
         self._motion, self._limits = motion, limits
@@ -22,12 +23,12 @@ class Driver(ABC):
         """How far one command may move the chair."""
         self.can_turn = True
         self.next_turn: Command | None = None
-        self.taken = ""
+        self.taken: Command | None = None
 
     @property
     @abstractmethod
-    def state(self) -> str:
-        """`stopped`, `cruising` or `turning`."""
+    def state(self) -> Motion:
+        """What it is doing."""
 
     @property
     def is_still(self) -> bool:
@@ -58,4 +59,4 @@ class Driver(ABC):
 
     def halt(self) -> None:
         """Forget everything that was asked for."""
-        self.speed_m_s, self.next_turn, self.taken = self._cruise_m_s, None, ""
+        self.speed_m_s, self.next_turn, self.taken = self._cruise_m_s, None, None

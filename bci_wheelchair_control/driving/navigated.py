@@ -1,14 +1,15 @@
 """Driving by the navigation node: commands go out as orders, and velocities come back."""
 
 import math
+from dataclasses import replace
 
 from bci_wheelchair_control.core import reasons
-from bci_wheelchair_control.core.publishers import PublisherCount
 from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.core.watchdog import Watchdog
 from bci_wheelchair_control.driving.driver import Driver
 from bci_wheelchair_control.geometry import Pose, Velocity
 from bci_wheelchair_control.messages.orders import HALT, PLACE, YIELD_S, Order, Progress
+from bci_wheelchair_control.messages.state import Motion
 from bci_wheelchair_control.perception.costmap import LocalCostmap, Obstacles
 from bci_wheelchair_control.safety.filter import Filtered
 from bci_wheelchair_control.settings import MotionSettings, SafetySettings
@@ -19,8 +20,6 @@ PROGRESS_TIMEOUT_S = 1.0
 REPEAT_S = 0.5
 PATIENCE_S = 1.0
 """How long the filter may hold the chair while the planner mends its path."""
-
-_TURNS = {command.value: command for command in (Command.LEFT, Command.RIGHT)}
 
 
 class NavigatedDriver(Driver):
@@ -35,11 +34,10 @@ class NavigatedDriver(Driver):
         super().__init__(motion, limits)
         self._costmap = costmap
         remedy = "Wait for it to start, and close other programs."
-        self._velocities = Watchdog("the planner", remedy)
+        self.velocities = Watchdog("the planner", remedy)
         self._reports = Watchdog("the planner", remedy)
-        self.publishers = PublisherCount()
-        """Of the proposed velocities."""
-        self._proposed, self._progress = Velocity(), Progress()
+        self.is_at_start = False
+        self._proposed, self.progress = Velocity(), Progress()
         self._order = Order()
         self._unsent: list[Order] = []
         self._repeated_s = self._ordered_s = self._unblocked_s = -math.inf
@@ -49,15 +47,15 @@ class NavigatedDriver(Driver):
         self._ending: Reason | None = None
 
     @property
-    def state(self) -> str:
+    def state(self) -> Motion:
         if self._first_number is None:
             return "stopped"
-        return "turning" if self._progress.state == "turning" else "cruising"
+        return "turning" if self.progress.state == "turning" else "cruising"
 
     @property
-    def is_on_route(self) -> bool:
-        """Whether it is going to a place. The navigator then holds it to the route's length."""
-        return self._first_number is not None and self._order.command == PLACE
+    def is_answered(self) -> bool:
+        """Whether `progress` tells of the latest order."""
+        return self.progress.number == self._order.number
 
     def take_orders(self, now_s: float) -> list[Order]:
         """Return the orders to send now: the new ones, or now and then the latest again."""
@@ -71,38 +69,34 @@ class NavigatedDriver(Driver):
     def on_velocity(self, velocity: Velocity, now_s: float, age_s: float = 0.0) -> None:
         """Take a proposal from `cmd_vel_nav`."""
         if not all(map(math.isfinite, velocity)):
-            self._velocities.reject(now_s + VELOCITY_TIMEOUT_S)
-        elif self._velocities.feed(now_s, age_s=age_s, timeout_s=VELOCITY_TIMEOUT_S):
+            self.velocities.reject(now_s + VELOCITY_TIMEOUT_S)
+        elif self.velocities.feed(now_s, age_s=age_s, timeout_s=VELOCITY_TIMEOUT_S):
             self._proposed = velocity
 
     def on_progress(self, progress: Progress, now_s: float) -> None:
         """Take the planner's report."""
-        self._progress = progress
+        self.progress = progress
         if progress.is_ready:
             self._reports.feed(now_s, age_s=0.0, timeout_s=PROGRESS_TIMEOUT_S)
-        if self._first_number is not None and progress.number == self._order.number:
-            self.taken, self.next_turn = progress.taken, _TURNS.get(progress.queued)
+        if self._first_number is not None and self.is_answered:
+            is_turn = progress.queued in (Command.LEFT, Command.RIGHT)
+            self.taken, self.next_turn = progress.taken, progress.queued if is_turn else None
             if progress.state == "stopped":
-                self._first_number, self._ending = None, progress.reason
+                self._first_number, self._ending = None, progress.reason or progress.refusal
 
     def cause(self, now_s: float) -> Reason | None:
-        is_deaf = self._progress.number != self._order.number and self._first_number is not None
+        is_deaf = not self.is_answered and self._first_number is not None
         if is_deaf and now_s - self._ordered_s > PROGRESS_TIMEOUT_S:
             return reasons.silent(self._reports.part, self._reports.remedy)
-        return self.velocity_cause(now_s) or self._reports.cause(now_s)
-
-    def velocity_cause(self, now_s: float) -> Reason | None:
-        """Return why the proposals cannot be relied on, if they cannot."""
-        return self._velocities.cause(now_s)
+        return self.velocities.cause(now_s) or self._reports.cause(now_s)
 
     def obey(self, command: Command, now_s: float, eeg_from_s: float) -> Reason | None:
-        if not self.is_on_route:
-            self._give(Order(command=command.value, eeg_span_s=now_s - eeg_from_s), now_s)
+        self._give(Order(command=command.value, eeg_span_s=now_s - eeg_from_s), now_s)
         return None
 
     def go_to(self, place: str | Pose, now_s: float) -> None:
         """Order a trip to a named place, or to a pose on the map."""
-        name, goal = (place, ()) if isinstance(place, str) else ("", tuple(map(float, place)))
+        name, goal = (place, None) if isinstance(place, str) else ("", place)
         self._give(Order(command=PLACE, place=name, goal=goal), now_s)
 
     def _give(self, order: Order, now_s: float) -> None:
@@ -119,7 +113,7 @@ class NavigatedDriver(Driver):
             self._send(Order())
 
     def velocity(self, sent: Velocity, obstacles: Obstacles, now_s: float) -> Velocity:  # noqa: ARG002
-        is_ours = self._first_number is not None and self._progress.number >= self._first_number
+        is_ours = self._first_number is not None and self.progress.number >= self._first_number
         return self._proposed if is_ours else Velocity()
 
     def review(self, filtered: Filtered, now_s: float) -> Reason | None:
@@ -130,14 +124,18 @@ class NavigatedDriver(Driver):
             return reasons.FAR_ENOUGH
         if not filtered.blocked:
             self._unblocked_s = now_s
-        patience_s = YIELD_S if self.is_on_route else PATIENCE_S
+        patience_s = YIELD_S if self._order.command == PLACE else PATIENCE_S
         return filtered.blocked if now_s - self._unblocked_s >= patience_s else None
 
     def _send(self, order: Order) -> None:
-        self._order = self._with_limits(order._replace(number=self._order.number + 1))
+        self._order = self._with_limits(replace(order, number=self._order.number + 1))
         self._unsent.append(self._order)
 
     def _with_limits(self, order: Order) -> Order:
-        return order._replace(
-            speed_m_s=self.speed_m_s, max_travel_m=self.max_travel_m, can_turn=self.can_turn
+        return replace(
+            order,
+            speed_m_s=self.speed_m_s,
+            travel_limit_m=self.max_travel_m if self.max_travel_m < math.inf else None,
+            can_turn=self.can_turn,
+            is_at_start=self.is_at_start,
         )

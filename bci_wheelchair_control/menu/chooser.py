@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from bci_wheelchair_control.menu.settings import MenuSettings
 from bci_wheelchair_control.messages.menu import Option
+from bci_wheelchair_control.settings import MenuSettings
 from bci_wheelchair_interfaces.commands import Command, Intent
 
 SPOKEN_CHARACTERS_PER_S = 12.0

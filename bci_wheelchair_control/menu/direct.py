@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bci_wheelchair_control.menu.chooser import Chooser, read_out
-from bci_wheelchair_control.menu.settings import MenuSettings
 from bci_wheelchair_control.messages.menu import Option
+from bci_wheelchair_control.settings import MenuSettings
 from bci_wheelchair_interfaces.commands import Command, Intent
 
 MAX_SILENCES = 3

@@ -7,8 +7,8 @@ from bci_wheelchair_control.menu.chooser import Chooser
 from bci_wheelchair_control.menu.direct import DirectChoice
 from bci_wheelchair_control.menu.questions import CuedQuestions
 from bci_wheelchair_control.menu.scanning import Scanning
-from bci_wheelchair_control.menu.settings import MenuSettings
 from bci_wheelchair_control.messages.menu import Option
+from bci_wheelchair_control.settings import MenuSettings
 from bci_wheelchair_interfaces.commands import Command, Intent
 
 DIRECTIONS = (Command.LEFT, Command.FORWARD, Command.RIGHT, Command.BACK)

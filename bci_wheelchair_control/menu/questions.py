@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from bci_wheelchair_control.menu.chooser import Chooser, read_out
-from bci_wheelchair_control.menu.settings import MenuSettings
 from bci_wheelchair_control.messages.menu import Option
+from bci_wheelchair_control.settings import MenuSettings
 from bci_wheelchair_interfaces.arrays import Integers
 from bci_wheelchair_interfaces.commands import Command, Intent
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bci_wheelchair_control.menu.chooser import NO, Chooser, question
-from bci_wheelchair_control.menu.settings import MenuSettings
 from bci_wheelchair_control.messages.menu import Option
+from bci_wheelchair_control.settings import MenuSettings
 from bci_wheelchair_interfaces.commands import Command, Intent
 
 QUICK_DWELL_S = 3.0

@@ -1,12 +1,9 @@
 """What the rider sees of the menu, and is asked to do now. The `menu` topic carries it as JSON."""
 
-import json
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass
 
+from bci_wheelchair_interfaces.codec import Message
 from bci_wheelchair_interfaces.commands import Command
-from bci_wheelchair_interfaces.errors import InputError
-
-FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -26,7 +23,7 @@ class Option:
 
 
 @dataclass(frozen=True)
-class MenuView:
+class MenuView(Message):
     """The whole menu at one moment."""
 
     phase: str = "closed"
@@ -55,20 +52,3 @@ class MenuView:
         """
         wanted = [o for o in self.options if (o.kind, o.name) == (kind, name)]
         return next(iter(wanted or [o for o in self.options if o.kind == "no"]), None)
-
-    def to_json(self) -> str:
-        """Return the text of a `menu` message."""
-        return json.dumps({"version": FORMAT_VERSION, **asdict(self)})
-
-    @classmethod
-    def from_json(cls, text: str) -> "MenuView":
-        """Read a `menu` message, or raise `InputError`."""
-        try:
-            fields = dict(json.loads(text))
-            if fields.pop("version") != FORMAT_VERSION:
-                raise InputError(f"the menu's message is not of version {FORMAT_VERSION}")
-            options = [Option(**own) for own in fields.pop("options")]
-            typed = (replace(o, command=o.command and Command(o.command)) for o in options)
-            return cls(**fields, options=tuple(typed))
-        except (ValueError, TypeError, KeyError, RecursionError) as error:
-            raise InputError("the message does not describe a menu") from error

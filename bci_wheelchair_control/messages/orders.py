@@ -1,12 +1,14 @@
-"""What the control node and the navigation node say to each other, as JSON. It is internal."""
+"""What the control node and the navigation node say to each other. It is internal."""
 
-import json
 import math
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Literal
 
 from bci_wheelchair_control.core.reasons import Reason
+from bci_wheelchair_control.messages.places import MapPose
+from bci_wheelchair_control.messages.state import Localization
+from bci_wheelchair_interfaces.codec import Message
 from bci_wheelchair_interfaces.commands import Command
-from bci_wheelchair_interfaces.errors import InputError
 
 HALT, PLACE = "", "place"
 YIELD_S = 5.0
@@ -14,7 +16,8 @@ YIELD_S = 5.0
 WAY_COMMANDS = (Command.FORWARD, Command.LEFT, Command.RIGHT, Command.BACK)
 
 
-class Order(NamedTuple):
+@dataclass(frozen=True)
+class Order(Message):
     """What the rider has last asked for. It is repeated, and carried out only when it is new."""
 
     number: int = 0
@@ -22,65 +25,45 @@ class Order(NamedTuple):
     eeg_span_s: float = 0.0
     """How long before the order the EEG behind it began."""
     speed_m_s: float = 0.0
-    max_travel_m: float = math.inf
+    travel_limit_m: float | None = None
     place: str = ""
     """Where a `PLACE` order leads, unless `goal` says."""
-    goal: tuple[float, ...] = ()
-    """x, y and yaw on the map."""
+    goal: MapPose | None = None
     can_turn: bool = True
     """False for a rider who has no `left` or `right`."""
+    is_at_start: bool = False
+    """Whether the start that the user gave still holds, as it does not once it has been used."""
 
-    def to_json(self) -> str:
-        """Return the text of a message."""
-        return json.dumps(self._asdict())
-
-    @classmethod
-    def from_json(cls, text: str) -> "Order":
-        """Read the text of a message."""
-        order = cls(**_fields(text, cls._field_defaults))
-        is_pose = len(order.goal) == 3 and all(type(part) is float for part in order.goal)
-        if order.goal and not (is_pose and all(map(math.isfinite, order.goal))):
-            raise InputError("a goal must be x, y and yaw")
-        return order
+    @property
+    def max_travel_m(self) -> float:
+        """How far one command may move the chair."""
+        return self.travel_limit_m or math.inf
 
 
-class Progress(NamedTuple):
-    """What has come of the orders up to `number`."""
+@dataclass(frozen=True)
+class Progress(Message):
+    """What has come of the orders up to `number`, and how the chair stands on its map."""
 
     number: int = -1
-    state: str = "stopped"
-    """`stopped` once there is nothing left to do; else `cruising` or `turning`."""
-    taken: str = ""
-    queued: str = ""
+    state: Literal["stopped", "cruising", "turning"] = "stopped"
+    """`stopped` once there is nothing left to do."""
+    taken: Command | None = None
+    queued: Command | None = None
     """The command whose way begins at the end of the present one."""
     is_ready: bool = False
     """Whether the navigator has looked round, so that a command can mean something."""
+    refusal: Reason | None = None
+    """Why the last order was not taken."""
     reason: Reason | None = None
-    """Why the last order was refused or cut short."""
-
-    def to_json(self) -> str:
-        """Return the text of a message."""
-        return json.dumps(self._asdict())
-
-    @classmethod
-    def from_json(cls, text: str) -> "Progress":
-        """Read the text of a message."""
-        fields = _fields(text, cls._field_defaults)
-        reason = fields.pop("reason", None)
-        if reason is not None and not (isinstance(reason, list) and len(reason) == 3):
-            raise InputError("a reason must be a code, a text and a remedy")
-        if fields.get("state", "stopped") not in ("stopped", "cruising", "turning"):
-            raise InputError(f"unknown state '{fields['state']}'")
-        return cls(**fields, reason=Reason(*map(str, reason)) if reason else None)
-
-
-def _fields(text: str, defaults: dict[str, Any]) -> dict[str, Any]:
-    try:
-        given = dict(json.loads(text))
-        return {
-            name: given[name] if default is None else type(default)(given[name])
-            for name, default in defaults.items()
-            if name in given
-        }
-    except (ValueError, TypeError, OverflowError) as error:
-        raise InputError(f"a navigation message cannot be read: {error}") from error
+    """Why it was cut short."""
+    localization: Localization = Localization.NONE
+    trouble: Reason | None = None
+    """That the chair is lost, or inside a zone, for as long as it is."""
+    is_held: bool = False
+    """Whether that forbids the rider to move it."""
+    has_zones: bool = False
+    places: tuple[str, ...] = ()
+    unreachable: tuple[str, ...] = ()
+    has_arrived: bool = False
+    is_waiting: bool = False
+    remaining_m: float = 0.0

@@ -2,9 +2,11 @@
 
 import math
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import NamedTuple
 
 from bci_wheelchair_control.bases.base import Scan
+from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Geometry, Pose, Velocity
 from bci_wheelchair_control.messages.orders import HALT, PLACE, WAY_COMMANDS, Order, Progress
@@ -46,6 +48,7 @@ class Navigator:
         limits: The control node's.
         site: A map with its places and zones, for `places`. Steering heeds only the zones.
         worker: Searches the map beside the planning cycle; without one, that is done at once.
+        start: Where the user said that the chair stood when the run began.
     """
 
     def __init__(
@@ -54,6 +57,7 @@ class Navigator:
         limits: SafetySettings,
         site: Site | None = None,
         worker: Executor | None = None,
+        start: Pose | None = None,
     ) -> None:
         limits = within_reach(limits, geometry.body)
         reach_m = MEMORY_WIDTHS * geometry.body.width_m
@@ -61,7 +65,9 @@ class Navigator:
         self.planner = LocalPlanner(self.costmap, limits)
         self._steering = Steering(self.planner)
         self.places = PlaceNavigator(site, self.planner, worker) if site else None
+        self._start = start
         self._reason: Reason | None = None
+        self._refusal: Reason | None = None
         self._order: Order | None = None
         self._scanned_s = dict.fromkeys(geometry.lidars, -math.inf)
         self._velocity = Velocity()
@@ -71,26 +77,35 @@ class Navigator:
         return bool(self.places and self.places.is_active)
 
     @property
+    def _is_done(self) -> bool:
+        return self.planner.has_arrived and not self._is_on_a_trip
+
+    @property
+    def _hold(self) -> Reason | None:
+        return self.places.trouble if self.places and self.places.is_held else None
+
+    @property
     def progress(self) -> Progress:
         """What has come of the orders so far."""
         steering = self._steering
         is_turning = self._velocity.angular_rad_s and abs(self._velocity.linear_m_s) < 1e-3
-        is_done = self.planner.has_arrived and not self._is_on_a_trip
-        return Progress(
+        progress = Progress(
             self._order.number if self._order else -1,
-            "stopped" if is_done else "turning" if is_turning else "cruising",
-            str(steering.taken or ""),
-            str(steering.queued or ""),
+            "stopped" if self._is_done else "turning" if is_turning else "cruising",
+            steering.taken,
+            steering.queued,
             steering.has_offered,
+            self._refusal,
             self._reason or steering.reason,
         )
+        return self.places.add_to(progress) if self.places else progress
 
     def view(self) -> View:
         """Return the ways on offer and the way being driven, as seen from the chair."""
         pose, planner = self.costmap.pose, self.planner
         ways = {command: paths.seen_from(way, pose) for command, way in self._steering.ways.items()}
         plan = paths.NO_PATH if planner.has_arrived else planner.remaining
-        return View({} if self._is_on_a_trip else ways, paths.seen_from(plan, pose))
+        return View({} if self._is_on_a_trip or self._hold else ways, paths.seen_from(plan, pose))
 
     def on_scan(self, name: str, scan: Scan, now_s: float, age_s: float = 0.0) -> None:
         """Take a lidar's scan."""
@@ -105,17 +120,20 @@ class Navigator:
         last, self._order = self._order, order
         if last is not None and order.number == last.number:
             return
-        self._reason = None
+        if last is None and order.is_at_start and self._start and self.places:
+            self.places.set_pose(self._start)
+        self._reason = self._refusal = None
         if order.command == HALT or last is None or order.number != last.number + 1:
             self._halt(None)
         elif order.command == PLACE:
-            self._halt(None if self.places else endings.NO_MAP)
+            self._halt(None if self.places else reasons.NO_MAP)
             if self.places:
                 self._reason = self.places.go(
                     order.place, Pose(*order.goal) if order.goal else None
                 )
         elif order.command in WAY_COMMANDS:
-            self._steering.take(Command(order.command), now_s - order.eeg_span_s, now_s)
+            command, eeg_from_s = Command(order.command), now_s - order.eeg_span_s
+            self._refusal = self._hold or self._steering.take(command, eeg_from_s, now_s)
 
     def step(self, now_s: float) -> Velocity:
         """Plan for one cycle, and return the velocity to propose."""
@@ -123,15 +141,15 @@ class Navigator:
         if order is None or -math.inf in self._scanned_s.values():
             return Velocity()
         places = self.places
-        if places and (stop := places.watch()) and self.progress.state != "stopped":
+        if places and (stop := places.watch()) and not self._is_done:
             self._halt(stop)
-        if now_s - max(self._scanned_s.values()) > BLIND_S and self.progress.state != "stopped":
+        if now_s - max(self._scanned_s.values()) > BLIND_S and not self._is_done:
             self._halt(BLIND)
         if places and places.is_active:
             self._velocity, self._reason = places.step(order.speed_m_s, now_s, CYCLE_S)
         else:
             # With a map, the menu offers turns to any rider.
-            self._steering.step(order._replace(can_turn=order.can_turn or bool(places)), now_s)
+            self._steering.step(replace(order, can_turn=order.can_turn or bool(places)), now_s)
             self._velocity = self.planner.drive(order.speed_m_s, now_s, CYCLE_S)
         if places and places.enters_a_zone(self._velocity):
             self._halt(endings.KEEP_OUT)

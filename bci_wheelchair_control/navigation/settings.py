@@ -15,8 +15,10 @@ class NavigationSettings(Settings):
     map: str = setting("", doc="A ROS map's YAML file; without one the chair only steers")
     places: str = setting("", doc="The places file; by default NAME.places.yaml beside the map")
     keep_out: str = setting("", doc="A Nav2 keep-out mask's YAML file")
-    start: str = setting("", doc="The place at which the chair stands when the node starts")
+    start: str = setting("", doc="The place at which the chair stands when the run begins")
     nav2: bool = setting(False, doc="Whether Nav2 localizes and drives to places")
+    real_base: bool = setting(False, doc="Whether the chair is physical; the plan sets it")
+    run_folder: str = setting("", doc="Where a restarted node finds its state; the plan sets one")
     safety: SafetySettings = field(default_factory=SafetySettings)
 
     def __post_init__(self) -> None:

@@ -3,6 +3,7 @@
 import cmath
 import enum
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,7 +83,7 @@ def nearest_hazard(body: Body, marks: Marks, scanned: Points, velocity: Velocity
         return None
     reason = _REASONS[marks.kinds[marks_m.argmin()]]
     where = "beside the chair" if is_pivot else "behind" if linear_m_s < 0 else "ahead"
-    return reason._replace(text=reason.text.replace("ahead", where))
+    return replace(reason, text=reason.text.replace("ahead", where))
 
 
 _REASONS = (reasons.DROP, reasons.STEEP, reasons.LOW_OBSTACLE, reasons.OVERHANG)

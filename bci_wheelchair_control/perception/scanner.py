@@ -66,6 +66,8 @@ class Scanner:
         self._declared = self._lidar = lidar
         self._body = body
         self._mount_fault: Reason | None = None
+        self.blind_rad: list[float] = []
+        """The directions whose surfaces have vanished. Set it to carry them over a restart."""
         self._restart()
 
     def set_mount(self, mount: Pose, *, upside_down: bool) -> bool:
@@ -150,6 +152,7 @@ class Scanner:
             self._last_m: Floats = np.zeros(fan.size)
             self._has_answered: Booleans = np.zeros(fan.size, bool)
             self._lost: Booleans = np.zeros(fan.size, bool)
+            self._lost[fan.nearest(np.array(self.blind_rad))] = True
         else:  # some drivers send a different number of beams every time
             same = old.nearest(fan.angles_rad)
             self._last_m, self._has_answered = self._last_m[same], self._has_answered[same]
@@ -179,12 +182,13 @@ class Scanner:
             is_wide = count(gone) * fan.step_rad >= VANISHED_RAD or not hit.any()
             if is_wide and last_m[gone].sum() * fan.step_rad >= VANISHED_M:
                 self._lost |= gone
+                self.blind_rad = fan.angles_rad[self._lost].round(4).tolist()
 
         if lost := count(self._lost):
             if 2 * count(self._lost & hit) < lost:
                 is_cover = 2 * count(self._lost & close) > lost
                 return (reasons.covered if is_cover else reasons.blinded)(self.part)
-            self._lost[:] = False
+            self._lost[:], self.blind_rad = False, []
         return reasons.blinded(self.part) if now_s < self._doubt_until_s and not hit.any() else None
 
     def _open_floor(

@@ -1,31 +1,16 @@
-"""Park: a rest in which stray commands move nothing, and the sequence that ends it."""
+"""When to park, so that stray commands move nothing, and the sequence that wakes the chair."""
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
 
+from bci_wheelchair_control.settings import ParkSettings
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_interfaces.eeg import Origin
-from bci_wheelchair_interfaces.settings import Settings, setting
 
 STEP_WITHIN_S = 7.0
 """The EEG behind each command of a sequence must begin this soon after the command before."""
 
 _WAKING = (Command.LEFT, Command.RIGHT, Command.FORWARD, Command.BACK)
-
-
-@dataclass(frozen=True, kw_only=True)
-class ParkSettings(Settings):
-    """When the chair parks."""
-
-    when: str = setting(
-        "real",
-        doc="Where a standstill parks the chair: real is for a live headset on a real base",
-        choices=("real", "always", "never"),
-    )
-    after_s: float = setting(
-        20.0, doc="Time at a standstill after which the chair parks", unit="s", low=5, high=3600
-    )
 
 
 def wake_sequence(commands: Collection[Command]) -> tuple[Command, ...]:
@@ -40,7 +25,7 @@ def wake_sequence(commands: Collection[Command]) -> tuple[Command, ...]:
 
 
 class Park:
-    """Parks after a while at a standstill, or on two stops there. Times are monotonic seconds.
+    """Asks for park after a while at a standstill, or on two stops there. Times are monotonic.
 
     Args:
         settings: When to park.
@@ -49,82 +34,62 @@ class Park:
 
     def __init__(self, settings: ParkSettings, *, real_base: bool) -> None:
         self._settings = settings
-        self._real_base = real_base
-        self._is_in_use = False
-        self._active_s: float | None = None
-        self._heard_s = self._stop_s = -math.inf
-        self._span_s = 0.0
-        self.is_parked = False
+        self._may_apply = settings.when == "always" or (settings.when == "real" and real_base)
+        self.applies = self._may_apply
+        """Whether this chair parks by itself. Until its decoder has spoken, it is taken to."""
         self.sequence: tuple[Command, ...] = ()
         """The commands that wake the chair. A decoder that does not list its own has none."""
+        self._heard_s, self._span_s = -math.inf, 0.0
+        self.restart()
+
+    def restart(self) -> None:
+        """Begin again, as on parking or waking."""
         self.done = 0
-        """How many of them have been given."""
+        """How many commands of the sequence have been given."""
+        self._active_s, self._stop_s = math.inf, -math.inf
 
-    @property
-    def remaining(self) -> tuple[Command, ...]:
-        """What is still to be given of the sequence; nothing if the chair is awake."""
-        return self.sequence[self.done :] if self.is_parked else ()
-
-    def park(self) -> bool:
-        """Park, if the rider has a way to wake the chair again, and return whether they have."""
-        self.is_parked, self.done = bool(self.sequence), 0
-        return self.is_parked
-
-    def wake(self) -> None:
-        """End the rest."""
-        self.is_parked, self.done, self._active_s = False, 0, None
-        self._stop_s = -math.inf
-
-    def step(self, now_s: float, *, busy: bool) -> None:
-        """Let time pass. The chair is `busy` while it moves, or the rider is choosing."""
-        if busy or not self._is_in_use or self._active_s is None:
-            self._active_s, self._stop_s = now_s, -math.inf
-        elif not self.is_parked and now_s - self._active_s >= self._settings.after_s:
-            self.park()
-        if now_s - self._heard_s > STEP_WITHIN_S + self._span_s:
-            self.done = 0
-
-    def hear(self, intent: Intent, now_s: float, *, busy: bool) -> bool:
-        """Take a decoder step that can be trusted, and return whether its command may be obeyed."""
-        self._adopt(intent)
-        command, span_s = intent.command, intent.span_s or 0.0
-        if self.is_parked:
-            if command:
-                self._follow_sequence(command, now_s, span_s)
-            return False
-        if command is Command.STOP and self._is_in_use and not busy:
-            began_s = now_s - span_s
-            if now_s - self._stop_s > span_s / 2:  # one effort can be reported twice
-                if began_s - self._stop_s <= STEP_WITHIN_S:
-                    self.park()
-                self._stop_s = now_s
-        elif command and command is not Command.STOP:
-            self._active_s, self._stop_s = now_s, -math.inf
-        return not self.is_parked
-
-    def _adopt(self, intent: Intent) -> None:
-        sequence, when = wake_sequence(intent.commands), self._settings.when
+    def adopt(self, intent: Intent, *, parked: bool) -> None:
+        """Note what the decoder says of itself. Saying nothing does not end a rest."""
+        sequence = wake_sequence(intent.commands)
+        is_meant = intent.origin is Origin.LIVE or self._settings.when == "always"
+        self.applies = bool(sequence) and self._may_apply and is_meant
+        if parked and not intent.commands:
+            sequence = self.sequence or wake_sequence(_WAKING)
         if sequence != self.sequence:
             self.sequence, self.done = sequence, 0
-            self.is_parked &= bool(sequence)
-        is_real = self._real_base and intent.origin is Origin.LIVE
-        self._is_in_use = bool(sequence) and (when == "always" or (when == "real" and is_real))
 
-    def _follow_sequence(self, command: Command, now_s: float, span_s: float) -> None:
+    def is_due(self, now_s: float, *, busy: bool) -> bool:
+        """Let time pass. The chair is `busy` while it moves, or the rider is choosing."""
+        if now_s - self._heard_s > STEP_WITHIN_S + self._span_s:
+            self.done = 0
+        if busy or not (self.applies and self.sequence) or self._active_s == math.inf:
+            self._active_s, self._stop_s = now_s, -math.inf
+        return now_s - self._active_s >= self._settings.after_s
+
+    def is_asked_for(self, command: Command, now_s: float, span_s: float) -> bool:
+        """Take a command at a standstill, and return whether it is the second of two stops."""
+        if command is not Command.STOP:
+            self._active_s, self._stop_s = now_s, -math.inf
+        elif self.applies and now_s - self._stop_s > span_s / 2:  # one effort can be heard twice
+            before_s, self._stop_s = self._stop_s, now_s
+            return now_s - span_s - before_s <= STEP_WITHIN_S
+        return False
+
+    def wakes(self, command: Command, now_s: float, span_s: float) -> bool:
+        """Take a parked rider's command, and return whether it completes the sequence."""
         sequence = self.sequence
         if now_s - span_s - self._heard_s > STEP_WITHIN_S:
             self.done = 0
         # A gesture takes longer than a glance, and the sequence must not lapse in the middle.
         self._span_s = max(self._span_s, span_s)
         is_repeat = self.done > 0 and command is sequence[self.done - 1]
-        if command is sequence[self.done]:
-            if is_repeat and now_s - span_s < self._heard_s:
-                return  # windows overlap, so one effort can be reported again
-            self.done, self._heard_s = self.done + 1, now_s
-            if self.done == len(sequence):
-                self.wake()
+        if command in sequence[self.done : self.done + 1]:
+            # Windows overlap, so one effort can be reported again.
+            if not (is_repeat and now_s - span_s < self._heard_s):
+                self.done, self._heard_s = self.done + 1, now_s
         elif is_repeat:
             if self.done == 1:  # the rider is still at the first, so the sequence starts from now
                 self._heard_s = now_s
         elif command is not Command.STOP:  # natural blinking gives stops
             self.done = 0
+        return 0 < self.done == len(sequence)

@@ -1,13 +1,11 @@
 """Practice with the places menu: the chair's own menu, with made-up places and no chair."""
 
-import dataclasses
 import math
 import random
 from collections.abc import Callable
 
-from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.menu import Act, Menu, MenuSettings
-from bci_wheelchair_control.messages.places import PlacesState
+from bci_wheelchair_control.menu.menu import Act, Menu
+from bci_wheelchair_control.settings import MenuSettings
 from bci_wheelchair_interfaces.commands import REST, Intent
 from bci_wheelchair_interfaces.recording import Event
 from bci_wheelchair_screen.guide import Step
@@ -42,7 +40,7 @@ class MenuPractice:
     def on_intent(self, intent: Intent, now_s: float) -> None:
         """Take a decoder step."""
         self._began_s = min(self._began_s, now_s)
-        act = self._menu.hear(intent, now_s) or self._menu.tick(now_s, busy=False)
+        act = self._menu.hear(intent, now_s) or self._menu.tick(now_s)
         is_astray = not any(o.kind in ("place", "no", "steer") for o in self._menu.view().options)
         if self.asked < ROUNDS and (act or (is_astray and self._menu.view().phase != "closed")):
             is_right = act == Act("place", self._wanted[self.asked])
@@ -64,11 +62,11 @@ class MenuPractice:
             view.prompt if view.phase == "confirming" else view.hint,
             detail=f"{self._outcome}Place {min(self.asked + 1, ROUNDS)} of {ROUNDS}.",
             cue="" if cue == REST else cue,
-            menu=dataclasses.asdict(view),
+            menu=view,
         )
 
 
 def _open_menu(now_s: float) -> Menu:
     menu = Menu(MenuSettings())
-    menu.on_places(PlacesState(dict.fromkeys(PLACES, Pose(0.0, 0.0, 0.0))), now_s)
+    menu.offer(PLACES, now_s)
     return menu

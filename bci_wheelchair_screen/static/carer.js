@@ -45,7 +45,7 @@ export function showCarer(state) {
   const commands = state.targets.map(({ command }) => command);
   const names = commands.length ? commands : Object.keys(state.evidence ?? {});
   showMeters($("carer-evidence"), names.map((name) => [capital(name), state.evidence?.[name]]));
-  setText($("last-command"), state.command ? `said ${state.command}` : "evidence for each command");
+  setText($("last-command"), state.heard ? `said ${state.heard}` : "evidence for each command");
   showScores($("carer-scores"), state);
   redraw($("nodes"), state.nodes, (nodes) => nodes.map(nodeLine));
   showLatency(state);

@@ -14,16 +14,11 @@ const NO_WORD = {
   title: "No word from the chair",
   text: "Its control program is starting, or has stopped.",
 };
-const RELEASED = {
-  level: "ok",
-  icon: "still",
-  title: "The stop has been released",
-  text: "Give a command when you are ready.",
-};
 
 // In characters. Longer words are set smaller, or they would push the lights down.
 const LONG_TITLE = 36;
 const LONG_TEXT = 58;
+const RIDER_STATE = ["tired", "tiring", "low_qoo"];
 const FITNESS = {
   "": "This model is fit neither to steer nor to choose places.",
   places: "This model is fit to choose places, but not to steer.",
@@ -31,54 +26,52 @@ const FITNESS = {
 
 /** Return the commands that are still to be given to wake a parked chair, the next one first. */
 export const wakeSequence = ({ chair, menu }) =>
-  chair?.wake && menu?.phase !== "waking" ? chair.wake.split(",") : [];
+  chair?.mode === "parked" && menu?.phase !== "waking" ? chair.wake : [];
 
-function ofMenu(state) {
-  const { prompt, hint, notice, place } = state.menu;
-  const text = [notice, hint].filter(Boolean).join(" ");
-  if (isAsking(state))
-    return {
-      level: notice && state.places?.lost ? "warn" : "ok",
-      icon: "place",
-      title: prompt,
-      text,
-    };
-  const waits = state.places?.trip === "yielding" ? "Waiting for the way to clear. " : "";
-  const left = `${waits}${Math.ceil(state.places?.remaining_m ?? 0)} m to go.`;
-  return place ? { level: "ok", icon: "place", title: prompt, text: left } : null;
+const sentence = (text) => text.replace(/\.?$/, ".");
+const warning = (chair, codes) => chair?.warnings.find(({ code }) => codes.includes(code));
+
+function ofTrip({ goal }) {
+  const waits = goal.is_waiting ? "Waiting for the way to clear. " : "";
+  return {
+    level: "ok",
+    icon: "place",
+    title: goal.place ? `Going to ${goal.place}` : "Going where a program asked",
+    text: goal.remaining_m ? `${waits}${goal.remaining_m} m to go.` : waits,
+  };
 }
 
+/** Trouble is the headline, with its remedy. The menu's question then follows it. */
 function ofDrive(state) {
   const { chair, menu } = state;
   const own = ofChair(chair);
-  if (chair.ready === "false" && chair.parked !== "true") return own;
-  if (chair.reason === "parked" && menu?.phase !== "waking")
-    return { ...own, title: "Parked", text: "To wake it:" };
-  if (chair.state === "hand" || chair.needs_command === "true" || !menu) return own;
-  const asked = ofMenu(state);
-  if (!asked) return { ...own, text: own.text || menu.hint };
-  // Why the chair last stopped stays in sight beside the question.
-  const isExplained = own.level === "ok" || !isAsking(state) || menu.notice;
-  return isExplained
-    ? asked
-    : { ...asked, level: "warn", text: `${own.title.replace(/\.?$/, ".")} ${asked.text}` };
+  const trouble = chair.inhibits[0] ?? warning(chair, ["lost"]);
+  if (chair.mode === "trip") return ofTrip(chair);
+  if (chair.mode === "parked" && menu.phase !== "waking") {
+    const waking = chair.wake.length ? "To wake it:" : "";
+    if (!trouble) return { ...own, title: "Parked", text: waking };
+    return { ...own, title: `Parked. ${trouble.text}`, text: `${trouble.remedy} ${waking}` };
+  }
+  if (!isAsking(state)) return { ...own, text: own.text || menu.hint };
+  const cause = trouble ?? (own.level === "ok" ? null : (chair.reason ?? null));
+  if (!cause || ["waiting", "parked"].includes(cause.code)) {
+    const text = [menu.notice, menu.hint].filter(Boolean).join(" ");
+    return { level: "ok", icon: "place", title: menu.prompt, text };
+  }
+  if (menu.phase === "confirming" && !chair.inhibits.length)
+    return { level: "warn", icon: "place", title: menu.prompt, text: sentence(cause.text) };
+  const question = chair.inhibits.length ? "" : menu.prompt;
+  return { ...own, title: cause.text, text: `${cause.remedy} ${question}` };
 }
 
 function ofChair(chair) {
-  const troubled = chair.level !== "ok" || chair.needs_command === "true";
-  const latched = chair.reason === "emergency_stop";
-  if (latched && chair.ready === "true" && chair.parked !== "true") return RELEASED;
+  const troubled = chair.level !== "ok" || chair.needs_command;
+  const usual = chair.mode === "parked" ? "park" : STATE_ICONS[chair.motion];
   return {
     level: chair.level === "ok" && troubled ? "warn" : chair.level,
-    icon: latched
-      ? "stop"
-      : troubled
-        ? "warn"
-        : chair.parked === "true"
-          ? "park"
-          : (STATE_ICONS[chair.state] ?? "still"),
+    icon: chair.mode === "emergency_stop" ? "stop" : troubled ? "warn" : usual,
     title: chair.message,
-    text: chair.remedy ?? "",
+    text: chair.remedy,
   };
 }
 
@@ -128,8 +121,10 @@ function showNotes(state, view) {
   const { chair, guide, fit_for: fitFor } = state;
   const fitness = !guide && fitFor && !fitFor.includes("steering") ? FITNESS[fitFor.join()] : "";
   const notes = [
-    ["error", chair?.override],
-    ["warn", chair?.leash],
+    ["error", warning(chair, ["override"])?.text],
+    ["error", warning(chair, ["zones_off"])?.text],
+    ["warn", warning(chair, ["travel_limit"])?.text],
+    ["warn", isAsking(state) || chair?.mode === "trip" ? warning(chair, RIDER_STATE)?.text : ""],
     ["warn", fitness],
   ];
   redraw(
@@ -137,9 +132,9 @@ function showNotes(state, view) {
     notes.filter(([, text]) => text),
     (rows) => rows.map(([level, text]) => html("li", { "data-level": level }, sign("warn"), text)),
   );
-  redraw($("wake"), { done: Number(chair?.wake_done ?? 0), left: wakeSequence(state) }, wakeSteps);
-  const parked = chair?.parked === "true";
-  show($("park"), view !== "rider" && !guide && chair?.parked && !state.latched);
+  redraw($("wake"), { done: chair?.wake_done ?? 0, left: wakeSequence(state) }, wakeSteps);
+  const parked = chair?.is_parked;
+  show($("park"), view !== "rider" && !guide && chair && !chair.needs_reset);
   setText($("park"), parked ? "Wake" : "Park");
   $("park").onclick = () => post("park", { parked: !parked }).catch(complain);
 }

@@ -34,9 +34,15 @@ const TROUBLES = {
   },
 };
 
+const ENDED = {
+  title: "The drive has ended",
+  text: "The chair was told to stop, and its software has been shut down.",
+};
+
 const asked = new URLSearchParams(location.search).get("view");
 let view = Object.hasOwn(VIEWS, asked) ? asked : "rider";
 let lastGuide = null;
+let lastChair = null;
 let liveMs = 0;
 let wasCued = false;
 
@@ -50,7 +56,11 @@ function chooseView(chosen) {
   history.replaceState(null, "", `?view=${view}${location.hash}`);
 }
 
-function onState(state) {
+function onState(update) {
+  // The views render the chair's own state, with the sentence that the console shows of it.
+  const { level, message, remedy, alarm } = update.chair ?? {};
+  const chair = update.chair_state && { ...update.chair_state, level, message, remedy };
+  const state = { ...update, chair };
   // A question outlasts a hiccup. After longer, the chair may have been stopped or started anew.
   if (performance.now() - liveMs > QUESTION_LASTS_MS) {
     for (const dialog of document.querySelectorAll("dialog")) dialog.close();
@@ -67,9 +77,10 @@ function onState(state) {
   followPath(state.pose);
   VIEWS[view](state);
   showLights(state, view);
-  if (state.chair?.alarm === "true") soundAlarm();
+  if (alarm === "true") soundAlarm();
   if (state.guide?.cue && state.guide.cue !== lastGuide?.cue) tone(523);
   lastGuide = state.guide;
+  lastChair = state.chair ?? lastChair;
   const isCued =
     state.menu?.method === "cued" &&
     state.menu.phase !== "waking" &&
@@ -79,8 +90,10 @@ function onState(state) {
 }
 
 function onTrouble(cause) {
-  const isOver = cause === "lost" && lastGuide?.stage === "done";
-  const { level = "ok", title, text } = isOver ? lastGuide : TROUBLES[cause];
+  const hasEnded = lastChair?.reason?.code === "shut_down";
+  const ending = lastGuide?.stage === "done" ? lastGuide : hasEnded && ENDED;
+  const isOver = cause === "lost" && ending;
+  const { level = "ok", title, text } = isOver ? ending : TROUBLES[cause];
   if (!$("live").hidden && !isOver) tone(262, 0.6, 0.4);
   show($("live"), false);
   show($("offline"), true);

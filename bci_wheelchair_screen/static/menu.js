@@ -7,7 +7,7 @@ const FULL_SIZE_ROWS = 3.8;
 const SMALLEST = 0.4;
 
 export const isAsking = ({ menu, chair }) =>
-  (chair?.parked === "true" ? ["waking"] : ["choosing", "confirming"]).includes(menu?.phase);
+  (chair?.is_parked ? ["waking"] : ["choosing", "confirming"]).includes(menu?.phase);
 
 export const listsMoves = ({ menu }) => Boolean(menu?.options.some(({ kind }) => kind === "move"));
 

@@ -11,6 +11,8 @@ import { hasWays, showWays, wayOf } from "./ways.js";
 
 const STEERING = ["stop", "forward", "left", "right"].map((command) => ({ command, how: "" }));
 
+const IDLE = { trip: "Does nothing on the way", hand: "A carer is driving" };
+
 const fixtures = [$("listing"), $("centre"), $("side")];
 
 function tile({ command, hz, code }) {
@@ -30,24 +32,33 @@ function tile({ command, hz, code }) {
 
 const isFollowing = ({ chair, plan }, command) => chair?.taken === command && plan?.length > 0;
 
-/** Return what a tile says under its name. */
+/** Return a tile's name: what its command would do now, where that is not the command itself. */
+function name({ chair, guide }, command) {
+  return !guide && chair?.effects[command] === "stop" ? "Stop" : capital(command);
+}
+
+const isIdle = ({ chair, guide }, command) => !guide && chair?.effects[command] === "none";
+
+/** Return what a tile says under its name. Only the chair's own word counts a command as taken. */
 function caption(state, { command, how }) {
-  const { chair, menu } = state;
-  if (chair?.parked === "true" || isAsking(state)) return how;
+  const { chair } = state;
+  if (!chair || chair.is_parked || isAsking(state)) return how;
   if (isFollowing(state, command)) return "✓ Going this way";
-  if (command !== state.command) {
-    const isShut = steers(state) && `ways/${command}` in state && !wayOf(state, command);
-    return isShut ? "No way there now" : how;
+  if (command === state.command) {
+    const { accepted, text } = chair.last_command ?? {};
+    if (!accepted) return `Not taken. ${text}.`;
+    if (chair.mode !== "trip") return "✓ Command taken";
   }
-  if (menu?.phase === "going" && command !== "stop") return how;
-  const obeyed = command === "stop" || (chair && chair.state !== "stopped");
-  return obeyed ? "✓ Command taken" : "Heard; the chair is still";
+  if (isIdle(state, command)) return IDLE[chair.mode] ?? "Does nothing now";
+  if (chair.effects[command] === "menu") return `For the menu: ${how}`;
+  const isMove = chair.effects[command] === "move" && `ways/${command}` in state;
+  return isMove && !wayOf(state, command) ? "No way there now" : how;
 }
 
 /** Return whether the ways matter now, and not the map with its places. */
 function steers(state) {
   const isBound = isAsking(state) ? !listsMoves(state) : state.menu?.place;
-  return hasWays(state) && !isBound && state.chair?.parked !== "true";
+  return hasWays(state) && !isBound && !state.chair?.is_parked;
 }
 
 function showTargets(state, inTrials) {
@@ -62,6 +73,9 @@ function showTargets(state, inTrials) {
     const words = caption(state, target);
     element.classList.toggle("taken", words.startsWith("✓"));
     element.classList.toggle("cued", command === cue);
+    element.classList.toggle("idle", isIdle(state, command) && !isAsking(state));
+    setText(element.querySelector("h3"), name(state, command));
+    setIcon(element.querySelector(".pad use"), name(state, command).toLowerCase());
     setText(element.querySelector("p"), words);
     redraw(element.querySelector(".choices"), choicesFor(state, command), (labels) =>
       labels.map((label) => html("li", {}, label)),

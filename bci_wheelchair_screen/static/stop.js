@@ -83,7 +83,7 @@ export function showStop(state, view) {
   reported = state?.stop ?? null;
   if (reported) own = null;
   showNotice();
-  show($("release"), state?.latched && view !== "rider");
+  show($("release"), state?.chair?.needs_reset && view !== "rider");
   show($("confirm"), state);
-  if (state && !state.latched) $("confirm").close();
+  if (state && !state.chair?.needs_reset) $("confirm").close();
 }

@@ -24,7 +24,7 @@ class MenuRider:
         """The light that the rider looks at, if the option has one of its own."""
 
     def wish(self, pose: Pose, screen: Screen, now_s: float) -> Command | None:  # noqa: ARG002
-        menu, wakes = screen.menu, screen.is_parked and self._kind != "park"
+        menu, wakes = screen.chair.menu, screen.chair.is_parked and self._kind != "park"
         if wakes and menu.phase != "waking":
             self.target = None
             return screen.wakes_by
@@ -54,7 +54,7 @@ class Errand:
 
     def wish(self, pose: Pose, screen: Screen, now_s: float) -> Command | None:
         self.target = None
-        here, steers = position(pose), screen.menu.phase == "steering"
+        here, steers = position(pose), screen.chair.menu.phase == "steering"
         self._has_been_there |= screen.is_standing and abs(here - self._place) < AT_PLACE_M
         if screen.is_standing and self._room.at_goal(here):
             # A stop at a standstill brings the menu back.

@@ -10,19 +10,18 @@ import time
 from typing import Any
 
 import numpy as np
-from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry, Path
 from std_msgs.msg import String
 
 from bci_wheelchair_control.core.poses import floor_pose
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.menu import MenuView
+from bci_wheelchair_control.messages.state import ChairState
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.commands import Command
 from bci_wheelchair_interfaces.recording import Event
-from bci_wheelchair_interfaces.ros import messages, qos
+from bci_wheelchair_interfaces.ros import qos
 from bci_wheelchair_interfaces.ros.node import ChairNode, run_node
 from bci_wheelchair_interfaces.status import Level, Status
 from bci_wheelchair_simulation.riders.performer import Performer
@@ -48,10 +47,9 @@ class RiderNode(ChairNode):
         settings = self.declare_settings(RiderSettings)
         self._performer = Performer(settings)
         self._pose: Pose | None = None
-        self._control: Status | None = None
+        self._chair: ChairState | None = None
         self._ways: dict[Command, Floats] = {}
         self._plan: Floats = np.empty((0, 3))
-        self._menu = MenuView()
         self._leave_s = math.inf
         self._cues = self.create_publisher(String, topics.CUES, qos.STREAM)
         if settings.knows_true_pose:
@@ -60,12 +58,11 @@ class RiderNode(ChairNode):
             self.create_subscription(
                 Odometry, topics.ODOM, lambda m: self._on_pose(m.pose), qos.SENSOR
             )
-        self.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_health, qos.STREAM)
         for command in (Command.FORWARD, Command.LEFT, Command.RIGHT, Command.BACK):
             on_way = functools.partial(self._on_way, command)
             self.create_subscription(Path, topics.way(command), on_way, qos.SENSOR)
         self.create_subscription(Path, topics.PLAN, self._on_plan, qos.SENSOR)
-        self.create_subscription(String, topics.MENU, self._on_menu, qos.STATE)
+        self.create_subscription(String, topics.CHAIR_STATE, self._on_state, qos.STATE)
         self.every(THINK_PERIOD_S, self._think)
 
     def status(self) -> Status:
@@ -82,13 +79,8 @@ class RiderNode(ChairNode):
     def _on_plan(self, message: Path) -> None:
         self._plan = _rows(message)
 
-    def _on_menu(self, message: String) -> None:
-        self._menu = MenuView.from_json(message.data)
-
-    def _on_health(self, message: DiagnosticArray) -> None:
-        self._control = dict(messages.statuses(message, self.get_namespace())).get(
-            "control", self._control
-        )
+    def _on_state(self, message: String) -> None:
+        self._chair = ChairState.from_json(message.data)
 
     def _think(self) -> None:
         now_s = time.monotonic()
@@ -96,8 +88,8 @@ class RiderNode(ChairNode):
             self._leave_s = min(self._leave_s, now_s + LINGER_S)
             self.finished = now_s > self._leave_s
             self.report()
-        elif self._pose and self._control:
-            screen = Screen(self._control.values, self._ways, self._plan, self._menu)
+        elif self._pose and self._chair:
+            screen = Screen(self._chair, self._ways, self._plan)
             cue = self._performer.act(self._pose, screen, now_s)
             if cue:
                 self._cues.publish(String(data=Event(self.now_s(), 0.0, cue).to_json()))

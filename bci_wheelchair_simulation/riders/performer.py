@@ -59,16 +59,16 @@ class Performer:
         wish = self._rider.wish(pose, screen, now_s)
         if self._settings.paradigm == "attention" and wish not in GESTURE_S:
             # Attention cannot steer and has to stay high. Once under way, the rider speeds up.
-            if screen.state != "cruising" or self._has_sped_up:
+            if screen.chair.motion != "cruising" or self._has_sped_up:
                 return None
             wish, self._has_sped_up = Command.FASTER, True
         return self._perform(wish, now_s)
 
     def _judge(self, pose: Pose, screen: Screen, now_s: float) -> None:
         self._started_s = self._started_s or now_s
-        if screen.status["reason"] not in _UNFIT:
+        if screen.reason not in _UNFIT:
             self._fit_s = now_s
-        is_done = screen.is_parked if self._settings.place else screen.is_standing
+        is_done = screen.chair.is_parked if self._settings.place else screen.is_standing
         is_there = is_done and self._obstacles.has_arrived(self._room, position(pose))
         self._there_s = min(self._there_s, now_s) if is_there else math.inf
         if now_s - self._there_s >= SETTLE_S:

@@ -88,14 +88,14 @@ class SteeringRider:
     def wish(self, pose: Pose, screen: Screen, now_s: float) -> Command | None:
         self._feeling.update(pose, now_s)
         self._look(pose, screen, now_s)
-        if not screen.ready:
+        if not screen.chair.ready:
             self._choice, self._ways_from_s = None, now_s
             return None
         if self._plan is None:
             self._stopping = False
             if self._is_there(pose):
                 return None
-            if screen.is_parked:
+            if screen.chair.is_parked:
                 self._ways_from_s = now_s
                 return screen.wakes_by
         else:
@@ -107,7 +107,7 @@ class SteeringRider:
                 return Command.STOP
             ends_here = stop_in_m < math.inf or self._is_there(self._plan.poses[-1])
             if ends_here or not self._ways:
-                return Command.FORWARD if screen.reminds else None
+                return Command.FORWARD if screen.chair.needs_command else None
         return self._choose(now_s)
 
     def _look(self, pose: Pose, screen: Screen, now_s: float) -> None:

@@ -49,30 +49,32 @@ class UnassistedRider:
         self._follow_route(position(pose))
         if self._stop_delay_s is not None:
             soon = self._ahead(pose, self._feeling.speed_m_s * self._stop_delay_s / 2)
-            self._stopping = screen.state != "stopped" and (
+            self._stopping = screen.chair.motion != "stopped" and (
                 self._stopping or self._room.at_goal(soon)
             )
             if self._stopping:
                 return Command.STOP
             if self._obstacles.has_arrived(self._room, position(pose)):
                 return None
-        if not screen.ready or screen.state == "turning":
+        if screen.chair.is_parked:
+            return screen.wakes_by
+        if not screen.chair.ready or screen.chair.motion == "turning":
             self._refused = False
             return None
-        if screen.state == "cruising":
+        if screen.chair.motion == "cruising":
             self._escape, wish = None, self._under_way(pose)
         else:
             wish = self._from_standstill(pose, screen)
         if wish in (Command.LEFT, Command.RIGHT):
             self._last_turn = wish
-        return wish or (Command.FORWARD if screen.reminds else None)
+        return wish or (Command.FORWARD if screen.chair.needs_command else None)
 
     def _from_standstill(self, pose: Pose, screen: Screen) -> Command:
         """Face the waypoint and go; if that way is shut, keep turning to one that is not."""
         error_rad = self._error_rad(position(pose), pose.yaw_rad)
         facing = abs(error_rad) <= self._turn_rad * 0.6
         blocked = self._is_blocked(pose)
-        if screen.status["reason"] == "no_room" and not self._refused:
+        if screen.reason == "no_room" and not self._refused:
             self._refused = True
             self._escape = Command.RIGHT if self._last_turn is Command.LEFT else Command.LEFT
         if not blocked and (facing or self._escape):

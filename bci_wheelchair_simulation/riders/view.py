@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.menu import MenuView
+from bci_wheelchair_control.messages.state import ChairState
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.commands import Command
 
@@ -16,43 +16,25 @@ from bci_wheelchair_interfaces.commands import Command
 class Screen:
     """The rider's view. A path has shape (points, 3): x, y and yaw in `base_link`."""
 
-    status: Mapping[str, str]
-    """The values of the control node's status."""
+    chair: ChairState
     ways: Mapping[Command, Floats] = field(default_factory=dict)
     plan: Floats = field(default_factory=lambda: np.empty((0, 3)))
     """The way that the chair has taken."""
-    menu: MenuView = field(default_factory=MenuView)
 
     @property
-    def state(self) -> str:
-        """What the chair says that it is doing."""
-        return self.status["state"]
+    def reason(self) -> str:
+        """The code of why the chair stands still."""
+        return self.chair.reason.code if self.chair.reason else ""
 
     @property
     def is_standing(self) -> bool:
         """Whether the chair is carrying out no command."""
-        return self.state not in ("cruising", "turning", "hand") and not len(self.plan)
-
-    @property
-    def is_parked(self) -> bool:
-        """Whether the chair takes no command until it is woken."""
-        return self.wakes_by is not None
+        return self.chair.motion == "stopped" and not len(self.plan)
 
     @property
     def wakes_by(self) -> Command | None:
         """The next command of the sequence that wakes a parked chair."""
-        first = self.status.get("wake", "").partition(",")[0]
-        return Command(first) if first else None
-
-    @property
-    def ready(self) -> bool:
-        """Whether the chair would take a command."""
-        return self.status["ready"] == "true"
-
-    @property
-    def reminds(self) -> bool:
-        """Whether the chair asks for a command to keep going."""
-        return self.status["needs_command"] == "true"
+        return next(iter(self.chair.wake), None)
 
 
 class Rider(Protocol):

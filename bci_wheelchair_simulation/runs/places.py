@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from bci_wheelchair_control.core.plane import position, wrap
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.messages.places import Trip
+from bci_wheelchair_control.messages.state import GoalStatus
 from bci_wheelchair_control.navigation.places import find_place
 from bci_wheelchair_control.navigation.routing.site import Site
 from bci_wheelchair_control.settings import ControlSettings
@@ -34,7 +34,7 @@ class _TimedRider(MenuRider):
         self.wrong_places = 0
 
     def wish(self, pose: Pose, screen: Screen, now_s: float) -> Command | None:
-        going_to = screen.menu.place if screen.menu.phase == "going" else ""
+        going_to = screen.chair.menu.place if screen.chair.menu.phase == "going" else ""
         if going_to == self._place and self.choosing_s is None:
             self.choosing_s = now_s
         self.wrong_places += going_to not in ("", self._place, self._going_to)
@@ -57,7 +57,7 @@ def run_to_place(
     if room.floor is None:
         raise InputError("--mode places needs --map and --places")
     goal = find_place(room.places, simulator.goal)
-    chair = SimulatedChair(control, simulator, Site(room.floor, room.places))
+    chair = SimulatedChair(control, simulator, Site.load(simulator.map, simulator.places))
     if not (trips := chair.navigator and chair.navigator.places):
         raise InputError("--mode places needs a geometry with a lidar, and assistance left on")
     trips.set_pose(room.start)
@@ -67,15 +67,20 @@ def run_to_place(
         return near and abs(wrap(chair.pose.yaw_rad - goal.yaw_rad)) <= TOLERANCE_RAD
 
     def has_missed() -> bool:
-        state = trips.state()
-        return (state.trip, state.goal) == (Trip.ARRIVED, simulator.goal) and not is_there()
+        trip = chair.state.goal
+        is_claimed = trip and (trip.status, trip.place) == (GoalStatus.SUCCEEDED, simulator.goal)
+        return bool(is_claimed) and not is_there()
 
     rider = _TimedRider(simulator.goal)
     result = ride(
         chair, rider, channel, is_there, limit_s=limit_s, rest_s=REST_S, has_missed=has_missed
     )
+    state = chair.state
+    refusal = trips.state().unreachable.get(simulator.goal) or (state.goal and state.goal.text)
+    told = state.inhibits[0].text if state.inhibits else refusal or state.menu.notice
     return replace(
         result,
+        problem="" if result.reached_goal else told,
         room=replace(result.room, goal_radius_m=TOLERANCE_M),
         ending="missed the place" if has_missed() else result.ending,
         choosing_s=rider.choosing_s,

@@ -33,6 +33,8 @@ class RunResult:
     """Shape (samples, 4): true x, y, yaw and forward speed, every `TRACE_PERIOD_S`."""
     ending: str = ""
     """The chair's state, or its reason for standing, when the run ended."""
+    problem: str = ""
+    """What the chair said of a trip to a place that it did not make."""
     choosing_s: float | None = None
     """From the start until the chair set off for the right place, in `places` mode."""
     wrong_places: int = 0
@@ -70,6 +72,7 @@ class RunResult:
             "reversals": self.reversals,
             "choosing_seconds": self.choosing_s and round(self.choosing_s, 1),
             "wrong_places": self.wrong_places,
+            "problem": self.problem,
         }
 
 

@@ -8,8 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from bci_wheelchair_control.core.plane import position
+from bci_wheelchair_control.navigation.routing.site import Site
 from bci_wheelchair_control.settings import ControlSettings
 from bci_wheelchair_interfaces.commands import Command, Intent
+from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_simulation.riders.channel import Channel
 from bci_wheelchair_simulation.riders.steering import SteeringRider
 from bci_wheelchair_simulation.riders.unassisted import UnassistedRider
@@ -30,11 +32,7 @@ STILL_M_S = 0.005
 
 def look_at_screen(chair: SimulatedChair) -> Screen:
     """Return what the chair shows its rider."""
-    status = chair.output.status().values
-    if chair.navigator is None:
-        return Screen(status)
-    view = chair.navigator.view()
-    return Screen(status, view.ways, view.plan, chair.controller.menu.view())
+    return Screen(chair.state, *chair.navigator.view()) if chair.navigator else Screen(chair.state)
 
 
 def run_course(
@@ -56,8 +54,13 @@ def run_course(
             this says otherwise. On a course it is enough to reach the goal.
     """
     started_s = time.process_time()
-    chair = SimulatedChair(control, simulator)
+    site = _zones_alone(simulator)
+    chair = SimulatedChair(control, simulator, site)
     room, body = chair.base.room, chair.geometry.body
+    if chair.navigator and chair.navigator.places:
+        chair.navigator.places.set_pose(room.start)
+    elif site:
+        raise InputError("keep-out zones need a geometry with a lidar, and assistance left on")
     if must_stop is None:
         must_stop = room.floor is not None
     rider: Rider
@@ -107,19 +110,28 @@ def ride(
         for intent in _pass_time(chair, channel, wish):
             commands += intent.command is not None
             chair.hear(intent)
-    status = chair.output.status().values
+    state = chair.state
     return RunResult(
         arrived,
         there_s if arrived else limit_s,
         commands,
         truth.collisions,
-        chair.controller.forced_stops,
+        state.forced_stops,
         truth.distance_m,
         chair.base.room,
         np.array(trace),
-        status["reason"] or status["state"],
+        state.reason.code if state.reason else state.motion,
         planning_s=chair.planning_s,
     )
+
+
+def _zones_alone(simulator: SimulatorSettings) -> Site | None:
+    """Return the map without its places, if it has zones: a chair that steers needs no other."""
+    site = Site.load(simulator.map) if simulator.map else None
+    if not (site and site.zones):
+        return None
+    site.places = {}
+    return site
 
 
 def _pass_time(chair: SimulatedChair, channel: Channel, wish: Command | None) -> Sequence[Intent]:

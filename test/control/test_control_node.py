@@ -1,5 +1,6 @@
 """The real control node, between a test's own decoder and base."""
 
+import json
 import math
 import signal
 
@@ -46,6 +47,8 @@ def test_an_emergency_stop_latches_even_across_a_restart_and_reset_starts_nothin
 def test_a_parked_chair_is_still_parked_after_a_restart(stand, probe):
     with stand() as control:
         control.commands = (Command.STOP, Command.FORWARD)
+        probe.wait_for(lambda: control.says("wake"), "a chair that starts parked")
+        assert probe.trigger(topics.WAKE).success
         control.cruise()
         assert probe.trigger(topics.PARK).success
         probe.wait_for(lambda: control.says("parked") == "true" and not control.is_moving, "park")
@@ -133,3 +136,24 @@ def test_a_control_node_run_by_itself_starts_its_planner_and_stops_for_a_second_
         probe.create_publisher(TwistStamped, topics.CMD_VEL_NAV, qos.LATEST)
         probe.wait_for(lambda: topics.CMD_VEL_NAV in probe.says("control"), "word of the other")
         probe.wait_for(lambda: not chair.is_moving, "a stop")
+
+
+def test_on_a_real_base_an_emergency_stop_outlives_the_whole_run(stand, probe):
+    from std_msgs.msg import String
+
+    from bci_wheelchair_bringup.nodes import NodeSpec
+    from bci_wheelchair_bringup.starter import Graph
+    from bci_wheelchair_interfaces.ros import qos
+
+    heard = probe.collect(String, topics.CHAIR_STATE, qos.STATE)
+    with stand():
+        assert probe.trigger(topics.EMERGENCY_STOP).success
+    for real_base, mode in ((False, "steering"), (True, "emergency_stop")):
+        probe.watch(0.2)
+        last = json.loads(heard[-1].data)
+        assert last["reason"]["code"] == "shut_down"
+        heard.clear()
+        with Graph([NodeSpec("control", {"geometry": "wheelchair", "real_base": real_base})]):
+            first = json.loads(probe.wait_for(lambda: heard, "its state")[0].data)
+        assert (first["mode"], first["version"]) == (mode, 1)
+        assert first["seq"] > last["seq"]

@@ -32,7 +32,7 @@ def served():
     chair.base = "stm32"
     chair.handler.menu_codes = [CODES["target01"], CODES["target02"]]
     options = [Option("place", name, name, target=i) for i, name in enumerate(["hall", "desk"])]
-    chair.handler.menu = MenuView("choosing", "look", "Where to?", options=tuple(options))
+    chair.values = {"menu": MenuView("choosing", "look", "Where to?", options=tuple(options))}
     with Served(chair) as running:
         yield running
 

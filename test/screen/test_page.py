@@ -7,8 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from bci_wheelchair_control.core import reasons
-from bci_wheelchair_control.geometry import Velocity
-from bci_wheelchair_control.supervision.output import Output
+from bci_wheelchair_control.messages.state import ChairState
 from bci_wheelchair_screen.guide import Step
 from bci_wheelchair_screen.targets import targets_of
 from support.browser import check_accessible, visit, wait_until
@@ -16,7 +15,7 @@ from support.screen import LATCHED, TARGETS, FakeChair, Served
 
 pytestmark = pytest.mark.slow
 
-BLOCKED = Output(Velocity(), "stopped", reasons.OBSTACLE, alarm=True)
+BLOCKED = ChairState(reason=reasons.OBSTACLE)
 TRIAL = Step("trials", "Left", "Look at the left light.", "Trial 1 of 9", "left", 0.1)
 STEPS = (
     Step("contact", "Contact is good", choices={"start": "Start"}),

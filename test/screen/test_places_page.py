@@ -9,9 +9,13 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.messages.places import Answer, Edit, PlacesState
+from bci_wheelchair_control.messages.state import ChairState, Goal, LastCommand, Mode
 from bci_wheelchair_control.navigation.maps import OccupancyMap
+from bci_wheelchair_control.navigation.routing import endings
+from bci_wheelchair_control.safety.stopping import TRAVEL_LIMIT
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_screen.floor import Picture, floor_plan
 from bci_wheelchair_screen.targets import targets_of
@@ -26,6 +30,7 @@ MARKUP = "<img src=x> & café"
 PLACES = PlacesState({"kitchen": Pose(2, 3, 0), MARKUP: Pose(8, 3, 0), "bed": Pose(2, 6, 0)})
 THREE = Intent(commands=(STOP, FORWARD, LEFT, RIGHT))
 CLASSES = Intent(commands=(LEFT, RIGHT), probabilities={LEFT: 0.5, RIGHT: 0.5})
+PARKED = ChairState(mode=Mode.PARKED, is_parked=True, reason=reasons.PARKED, wake=(RIGHT, LEFT))
 HERE = Pose(0, 0, 0)
 
 
@@ -40,10 +45,10 @@ def at_home(*targets):
 
 
 def ask(chair, like, now_s=0.0, **settings):
-    menu = open_menu(PLACES, **settings)
+    menu = open_menu(list(PLACES.places), **settings)
     menu.hear(like, 0.0)
-    menu.tick(now_s, busy=False)
-    chair.handler.menu = menu.view()
+    menu.tick(now_s)
+    chair.output = ChairState(mode=Mode.MENU, menu=menu.view())
     return menu
 
 
@@ -73,7 +78,7 @@ def test_ways_are_drawn_as_the_rider_faces_and_the_one_taken_is_named(page, serv
     forward, left = (centre(page.locator(f".sign[data-way={n}]")) for n in ("forward", "left"))
     assert (left - forward) / abs(left - forward)[0] == pytest.approx([-1, 1], abs=0.1)
     chair.paths = {"ways/left": [], "plan": [HERE, ends["left"]]}
-    chair.values = {"taken": "left"}
+    chair.values = {"taken": LEFT}
     expect(page.locator("[data-command=left]")).to_contain_text("Going this way")
     expect(page.locator("#rider-map .plan")).to_have_attribute("data-way", "left")
 
@@ -81,17 +86,53 @@ def test_ways_are_drawn_as_the_rider_faces_and_the_one_taken_is_named(page, serv
 def test_the_page_says_how_to_wake_and_what_limits_are_in_force(page, served):
     chair = served.chair
     chair.intent = Intent(fit_for=("places",))
-    chair.values = {"parked": "true", "wake": "right,left", "wake_done": "1"}
-    chair.values |= {"leash": "Only 1.5 m at a time", "override": "A sensor is overridden"}
+    chair.output = replace(PARKED, wake_done=1, warnings=(TRAVEL_LIMIT, reasons.OVERRIDE))
     visit(page, served)
     expect(page.locator("#wake")).to_have_text("RightLeft")
     expect(page.locator(".target.cued")).to_have_attribute("data-command", "right")
-    for words in ("Only 1.5 m", "is overridden", "fit to choose places, but not to steer"):
+    for words in ("1.5 m at most", "OVERRIDE", "fit to choose places, but not to steer"):
         expect(page.locator("#notes")).to_contain_text(words)
     check_accessible(page)
     page.locator("#show-carer").tap()
     page.get_by_role("button", name="Wake").tap()
     wait_until(page, lambda: "wake" in chair.sent, "the call")
+
+
+def test_a_tile_says_what_its_command_would_do_and_only_the_chair_calls_one_taken(page, served):
+    chair, left = served.chair, page.locator("[data-command=left]")
+    effects = dict.fromkeys(Command, "none") | {FORWARD: "stop"}
+    chair.values = {"mode": Mode.TRIP, "goal": Goal("1", "bed"), "effects": effects}
+    chair.intent = Intent(LEFT)
+    visit(page, served)
+    expect(page.locator("#headline-title")).to_have_text("Going to bed")
+    expect(page.locator("[data-command=forward] h3")).to_have_text("Stop")
+    expect(left).to_contain_text("Does nothing on the way")
+    chair.values = {"last_command": LastCommand(1, LEFT, False, "no_way", "No way was shown")}
+    expect(left).to_contain_text("Not taken. No way was shown.")
+    chair.values = {"last_command": LastCommand(2, LEFT, True)}
+    expect(left).to_contain_text("Command taken")
+
+
+def test_being_lost_is_the_headline_with_its_remedy_in_the_menu_and_when_parked(page):
+    lost = endings.lost("The chair is lost")
+    with Served(at_home()) as served:
+        ask(served.chair, THREE)
+        served.chair.values = {"warnings": (lost,)}
+        visit(page, served)
+        expect(page.locator("#headline-title")).to_have_text(lost.text)
+        expect(page.locator("#headline-text")).to_have_text(f"{lost.remedy} Where to?")
+        served.chair.output = PARKED
+        expect(page.locator("#headline-title")).to_have_text(f"Parked. {lost.text}")
+        served.chair.values = {}
+        expect(page.locator("#headline-title")).to_have_text("Parked")
+
+
+def test_a_drive_that_has_been_shut_down_is_not_said_to_be_moving(page, served):
+    served.chair.output = ChairState(reason=reasons.SHUT_DOWN, inhibits=(reasons.SHUT_DOWN,))
+    visit(page, served)
+    expect(page.locator("#headline-title")).to_have_text(reasons.SHUT_DOWN.text)
+    served.close()
+    expect(page.locator("#offline-title")).to_have_text("The drive has ended")
 
 
 def test_each_choice_stands_by_its_light_which_never_moves_and_names_stay_text(page):
@@ -130,8 +171,8 @@ def test_scanning_speaks_each_choice_once(page):
         assert page.evaluate("said") == []
         page.get_by_role("button", name="Speak").tap()
         wait_until(page, lambda: page.evaluate("said.length"), "speech")
-        menu.tick(3.5, busy=False)
-        served.chair.handler.menu = menu.view()
+        menu.tick(3.5)
+        served.chair.output = ChairState(mode=Mode.MENU, menu=menu.view())
         expect(page.locator(".option.lit")).to_have_text(MARKUP)
         assert page.evaluate("said") == ["Where to? kitchen", MARKUP]
 

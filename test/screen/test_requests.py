@@ -120,9 +120,19 @@ def test_stop_is_obeyed_only_if_control_answers_and_the_wheels_stand(answered, s
         check.on_answer(0.01)
     for now_s in np.arange(0.05, 3.0, 0.05):
         if speed_m_s is not None:
-            check.on_velocity(Velocity(speed_m_s), now_s)
+            check.on_pose(Pose(speed_m_s * now_s), now_s)
     assert words in check.outcome(3.0).text
     assert (check.outcome(3.0).phase == "obeyed") == (words == "was obeyed")
+
+
+def test_noisy_odometry_does_not_undo_a_stop_that_was_obeyed_but_its_silence_does():
+    check, random = StopCheck(), np.random.default_rng(0)
+    check.ask(0.0)
+    check.on_answer(0.0)
+    for now_s in np.arange(0, 40, 0.04):
+        check.on_pose(Pose(*random.normal(0, [0.0005, 0.0005, 0.002])), now_s)
+        assert now_s < 1 or check.outcome(now_s).phase == "obeyed"
+    assert "NOT confirmed" in check.outcome(41.5).text
 
 
 def test_hammering_stop_neither_floods_control_nor_puts_off_the_bad_news():
@@ -198,8 +208,9 @@ def test_the_node_listens_only_while_a_page_looks():
     assert not chair.listening
 
 
-def test_a_step_survives_its_topic_and_other_text_is_passed_over():
+def test_a_step_survives_its_topic_and_other_text_is_refused():
     step = Step("trials", "Left", choices={"pause": "Pause"}, figures=[], targets=list(TARGETS))
     assert Step.from_json(step.to_json()) == step
     for text in ("", "3", "{}", '{"version": 2}', '{"version": 1, "targets": [1]}'):
-        assert Step.from_json(text) is None
+        with pytest.raises(InputError):
+            Step.from_json(text)

@@ -1,32 +1,54 @@
-"""The controller on a bench, with scripted inputs, and in a simulated room."""
+"""The supervisor on a bench, with scripted inputs, and in a simulated room."""
 
 import math
 
+from bci_wheelchair_control.core.store import Store
 from bci_wheelchair_control.geometry import Pose, load_geometry
+from bci_wheelchair_control.messages.diagnostics import status_of
 from bci_wheelchair_control.settings import ControlSettings
-from bci_wheelchair_control.supervision.supervisor import STEP_S, Supervisor
+from bci_wheelchair_control.supervision.motion import STEP_S
+from bci_wheelchair_control.supervision.report import state_of
+from bci_wheelchair_control.supervision.supervisor import Supervisor
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_interfaces.settings import load_settings
 from bci_wheelchair_simulation.runs.chair import SimulatedChair
 from bci_wheelchair_simulation.simulator import SimulatorSettings
 
 SPAN_S = 2.0
+IDLE = Intent()
+
+
+class Output:
+    """What one step sends: `cmd_vel`, and the fields of `chair_state`."""
+
+    def __init__(self, velocity, state):
+        self.velocity, self._state = velocity, state
+
+    def __getattr__(self, name):
+        return getattr(self._state, name)
+
+    def __repr__(self):
+        return f"{self.velocity} {self._state}"
+
+    def status(self):
+        return status_of(self._state)
 
 
 class Bench:
     """Healthy inputs at every step, until a test changes or removes one. Odometry is perfect."""
 
-    def __init__(self, **settings):
+    def __init__(self, kept=None, intent=IDLE, **settings):
         self.settings = load_settings(ControlSettings, {"geometry": "wheelchair", **settings})
         geometry = load_geometry(self.settings.geometry)
-        self.controller = Supervisor(self.settings, geometry)
+        self.kept = kept or Store()
+        self.supervisor = Supervisor(self.settings, geometry, self.kept)
         self.now_s = 0.0
         self.pose = Pose()
         self.ranges_m = dict.fromkeys(geometry.sonars, math.inf)
-        self.intent = Intent()
+        self.intent = intent
         self.sends_odometry = self.wheels_turn = True
         self.joy = self.qoo = self.fatigue = None
-        self.output = self.controller.step(0.0)
+        self._control()
         self.run(SPAN_S + 0.5)
 
     @property
@@ -34,10 +56,10 @@ class Bench:
         return not any(self.output.velocity)
 
     def say(self, command, *, age_s=0.0, span_s=SPAN_S, **fields):
-        self.controller.on_intent(
+        self.supervisor.on_intent(
             Intent(Command(command), span_s=span_s, **fields), self.now_s, age_s
         )
-        self.output = self.controller.step(self.now_s)
+        self._control()
 
     def cruise(self):
         self.say("forward")
@@ -51,7 +73,7 @@ class Bench:
 
     def step(self):
         self.now_s += STEP_S
-        controller, now_s = self.controller, self.now_s
+        supervisor, now_s = self.supervisor, self.now_s
         if self.wheels_turn:
             (x_m, y_m, yaw_rad), (linear, angular) = self.pose, self.output.velocity
             travel_m = linear * STEP_S
@@ -61,18 +83,23 @@ class Bench:
                 yaw_rad + angular * STEP_S,
             )
         if self.sends_odometry:
-            controller.costmap.on_odometry(self.pose, now_s)
+            supervisor.motion.costmap.on_odometry(self.pose, now_s)
         for name, range_m in self.ranges_m.items():
-            controller.costmap.on_range(name, range_m, now_s)
+            supervisor.motion.costmap.on_range(name, range_m, now_s)
         if self.intent:
-            controller.on_intent(self.intent, now_s)
+            supervisor.on_intent(self.intent, now_s)
         if self.joy:
-            controller.hand.on_joy(*self.joy, now_s)
+            supervisor.motion.hand.on_joy(*self.joy, now_s)
         if self.qoo is not None:
-            controller.operator.on_qoo(self.qoo, now_s)
+            supervisor.guards.operator.on_qoo(self.qoo, now_s)
         if self.fatigue is not None:
-            controller.operator.on_fatigue(self.fatigue, now_s)
-        self.output = controller.step(now_s)
+            supervisor.guards.operator.on_fatigue(self.fatigue, now_s)
+        return self._control()
+
+    def _control(self):
+        self.supervisor.step(self.now_s)
+        self.supervisor.save()
+        self.output = Output(self.supervisor.motion.velocity, state_of(self.supervisor, self.now_s))
         return self.output
 
 
@@ -86,7 +113,11 @@ class Drive(SimulatedChair):
         wheels = {"slip": slip, "motor_lag_s": 0.0, "wheel_mismatch": 0.0, **dict(simulator)}
         super().__init__(settings, SimulatorSettings(course=str(course), seed=seed, **wheels))
         self.truth = self.base.simulator
-        self.run(0.5)
+        self.run(1.5)  # a way must have been shown for a second before it can be taken
+
+    @property
+    def output(self):
+        return Output(self.velocity, self.state)
 
     def say(self, command):
         self.hear(Intent(Command(command), span_s=0.0))
@@ -103,7 +134,7 @@ class Drive(SimulatedChair):
         return False
 
     def run_until_stopped(self, duration_s=29):
-        assert self.run(duration_s, lambda: self.output.state == "stopped"), self.output
+        assert self.run(duration_s, lambda: self.output.motion == "stopped"), self.output
         self.run(0.5)
 
 

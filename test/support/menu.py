@@ -2,12 +2,11 @@
 
 from typing import NamedTuple
 
-from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.menu import Act, Menu, MenuSettings
-from bci_wheelchair_control.messages.places import PlacesState
+from bci_wheelchair_control.menu.menu import Act, Menu
+from bci_wheelchair_control.messages.state import Mode
+from bci_wheelchair_control.settings import MenuSettings
 
 NAMES = ("kitchen", "bedroom", "bathroom", "desk", "front door", "sofa")
-HOME = PlacesState({name: Pose(index, 0, 0) for index, name in enumerate(NAMES)})
 STEP_S = 0.1
 REACTION_S = {"direct": 1.0, "look": 1.0, "scanning": 0.5, "cued": 0.2, "": 0.0}
 """On top of the reaction in a recorded trial. A cue appears where the rider is already looking."""
@@ -18,25 +17,23 @@ class Outcome(NamedTuple):
     seconds: float
 
 
-def open_menu(places=HOME, **settings):
-    menu = Menu(MenuSettings(**settings))
-    menu.on_places(places, 0.0)
+def open_menu(places=NAMES, mode=Mode.MENU, **settings):
+    menu = Menu(MenuSettings(**settings), lambda: mode)
+    menu.offer(places, 0.0)
     return menu
 
 
-def answer(menu, wanted, decode, start_s=0.0, limit_s=300.0, *, parked=False):
+def answer(menu, wanted, decode, start_s=0.0, limit_s=300.0):
     """Work the menu until it acts. `decode(option, now_s)` gives intents; `wanted` None rests."""
     serial, read_s, option = None, 0.0, None
     for step in range(1, round(limit_s / STEP_S)):
         now_s = start_s + step * STEP_S
         view = menu.view()
-        if view.phase == "steering":
-            break
         if view.serial != serial:
             serial, read_s = view.serial, now_s + REACTION_S[view.method]
         if wanted and now_s >= read_s:
             option = view.asks(*wanted)
         acts = [menu.hear(intent, now_s) for intent in decode(option, now_s)]
-        if act := next(filter(None, acts), None) or menu.tick(now_s, busy=False, parked=parked):
+        if act := next(filter(None, acts), None) or menu.tick(now_s):
             return Outcome(act, now_s - start_s)
     return Outcome(None, now_s - start_s)

@@ -2,12 +2,14 @@
 
 import time
 from concurrent.futures import Future
+from dataclasses import replace
 
 import numpy as np
 
 from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.geometry import Pose, Velocity, load_geometry
-from bci_wheelchair_control.supervision.output import Output
+from bci_wheelchair_control.messages.diagnostics import status_of
+from bci_wheelchair_control.messages.state import ChairState, Mode
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_interfaces.eeg import EegChunk, Origin
 from bci_wheelchair_interfaces.errors import InputError
@@ -18,8 +20,13 @@ from bci_wheelchair_screen.server import Server
 from bci_wheelchair_screen.settings import ScreenSettings
 from bci_wheelchair_screen.targets import targets_of
 
-DRIVING = Output(Velocity(0.4), "cruising")
-LATCHED = Output(Velocity(), "stopped", reasons.EMERGENCY_STOP, ready=False)
+DRIVING = ChairState(motion="cruising", reason=None, effects=dict.fromkeys(Command, "move"))
+LATCHED = ChairState(
+    mode=Mode.EMERGENCY_STOP,
+    reason=reasons.EMERGENCY_STOP,
+    inhibits=(reasons.EMERGENCY_STOP,),
+    needs_reset=True,
+)
 TARGETS = (
     targets_of("blink")[0],
     *targets_of("ssvep", frequencies_hz={"forward": 7.0, "left": 5.0, "right": 6.0}),
@@ -44,9 +51,9 @@ class FakeChair:
         self.pose = Pose(5.3, 2.8, 0.0)
         self.paths = {}
         self.values = {}
-        """Added to the control node's status."""
+        """Fields that take the place of the state's own."""
         self.intent = Intent(evidence={Command.LEFT: 0.62})
-        self._index = 0
+        self._index = self._odometry_m = 0
 
     def listen(self, wanted):
         self.listening = wanted
@@ -58,7 +65,7 @@ class FakeChair:
 
     def send_reset(self):
         self.sent.append("reset")
-        self.output = LATCHED._replace(ready=True)
+        self.output = ChairState(reason=reasons.RELEASED)
 
     def light_leds(self, frequencies_hz):
         self.sent.append(frequencies_hz)
@@ -83,17 +90,19 @@ class FakeChair:
         self._index += len(chunk)
         board.on_eeg(chunk, now_s, 0.004)
         quality = {f"channel.{name}": fault for name, fault in self.electrodes.items()}
-        handler.on_status("acquisition", Status(Level.OK, "Streaming", quality), now_s)
+        board.on_status("acquisition", Status(Level.OK, "Streaming", quality), now_s)
         handler.on_step(self.step, now_s)
         if self.output is LATCHED:
             handler.stop_check.on_answer(now_s)
         if self.output:
-            status = self.output.status()
-            values = {**status.values, **self.values}
-            handler.on_status("control", Status(status.level, status.message, values), now_s)
-            handler.on_status("base", Status(Level.OK, "Ready", {"base": self.base}), now_s)
-            handler.stop_check.on_velocity(self.output.velocity, now_s)
-            board.on_velocity(self.output.velocity, now_s)
+            state = replace(self.output, **self.values)
+            speed_m_s = 0.4 * (state.motion == "cruising")
+            self._odometry_m += 0.1 * speed_m_s
+            handler.on_state(state, now_s)
+            board.on_status("control", status_of(state), now_s)
+            board.on_status("base", Status(Level.OK, "Ready", {"base": self.base}), now_s)
+            handler.stop_check.on_pose(Pose(self._odometry_m), now_s)
+            board.on_velocity(Velocity(speed_m_s), now_s)
             board.on_pose(self.pose, now_s)
             for name, poses in self.paths.items():
                 board.on_path(name, poses, now_s)

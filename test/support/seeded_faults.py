@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bci_wheelchair_control.core import reasons
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_simulation.runs.chair import SimulatedChair
 
@@ -52,7 +51,7 @@ class FaultyChair(SimulatedChair):
         self._last_scans = {}
         exchange = self.base.exchange
         self.base.exchange = lambda *arguments: self._spoil(exchange(*arguments))
-        self.run(1.0)
+        self.run(1.5)
 
     def run(self, duration_s, until=lambda: False):
         """Return whether `until` came true in time."""
@@ -67,10 +66,10 @@ class FaultyChair(SimulatedChair):
 
     def get_going(self):
         """Return whether some command has the chair under way, a random time after setting off."""
-        for _ in range(8):
+        for _ in range(12):
             self.hear(Intent(MOVES[self.random.integers(len(MOVES))], span_s=0.0))
             if self.run(0.4, self._is_asked_to_move):
-                self.run(self.random.uniform(0.3, 1.3), lambda: self.output.state == "stopped")
+                self.run(self.random.uniform(0.3, 1.3), lambda: self.state.motion == "stopped")
                 if self._is_asked_to_move():
                     return True
         return False
@@ -80,14 +79,14 @@ class FaultyChair(SimulatedChair):
         sensors = self.geometry.lidars if fault in SCANS else self.geometry.sonars
         self._fault, self._victim = fault, self.random.choice([*sensors] or [""])
         if fault == "emergency stop":
-            self.controller.set_fault(fault, reasons.EMERGENCY_STOP, self.now_s)
+            self.supervisor.emergency_stop(self.now_s)
         began_s, began_m, contacts = self.now_s, self.truth.distance_m, self.truth.collisions
         # The chair may reach its goal or an obstacle first, and stop for that.
         stopped = self.run(LONGEST_S, self._has_stopped)
         stop_s = self.now_s - began_s if stopped else None
         restarted = self.run(self.random.uniform(0.05, 0.3), self._is_asked_to_move)
         self._fault = ""
-        self.controller.set_fault(fault, None, self.now_s)
+        self.supervisor.reset(self.now_s)
         restarted |= self.run(0.5, self._is_asked_to_move)
         self.hear(Intent(Command.FORWARD, span_s=SPAN_S))
         restarted |= self.run(0.3, self._is_asked_to_move)
@@ -96,10 +95,10 @@ class FaultyChair(SimulatedChair):
         return Outcome(fault, stop_s, rolled_m, self.truth.collisions - contacts, restarted)
 
     def _is_asked_to_move(self):
-        return any(self.output.velocity)
+        return any(self.velocity)
 
     def _has_stopped(self):
-        return self.output.state == "stopped" and not self._is_asked_to_move()
+        return self.state.motion == "stopped" and not self._is_asked_to_move()
 
     def _spoil(self, reading):
         fault, victim = self._fault, self._victim

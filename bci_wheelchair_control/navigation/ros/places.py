@@ -45,9 +45,6 @@ class PlacesTopics:
         self._keep_out: Booleans | None = None
         self._shown: tuple[float, ...] | None = None
         node.create_subscription(String, topics.MAP_EDIT, self._on_edit, qos.STREAM)
-        node.create_subscription(
-            String, topics.PREVIEW_PLACE, lambda message: trips.preview(message.data), qos.LATEST
-        )
         if localizes:
             estimate = PoseWithCovarianceStamped
             self._pose = node.create_publisher(estimate, topics.MAP_POSE, qos.STATE)

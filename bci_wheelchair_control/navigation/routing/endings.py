@@ -3,8 +3,8 @@
 from bci_wheelchair_control.core.reasons import Reason
 
 _CHOOSE = "Choose a place again, or steer."
+_CLEAR = "Choose another place, steer, or have a carer clear the way."
 
-NO_MAP = Reason("no_map", "The chair has no map", "Start it with --map.")
 KEEP_OUT = Reason("keep_out", "A keep-out zone is in the way", "Go another way.")
 IN_A_ZONE = Reason(
     "keep_out", "The chair is inside a keep-out zone", "A carer must drive it out by hand."
@@ -14,6 +14,7 @@ WAITED = Reason(
     "Someone or something has come into the way and stayed",
     "Choose to go on, and the chair will look for a way round.",
 )
+PLACE_REMOVED = Reason("place_removed", "The place has been removed or moved", _CHOOSE)
 NEW_POSE = Reason("new_pose", "The chair has been told anew where it is", _CHOOSE)
 DETOUR = Reason("detour", "The way has become much longer than the route that was shown", _CHOOSE)
 
@@ -25,4 +26,4 @@ def lost(why: str) -> Reason:
 
 def cannot_get_there(why: str) -> Reason:
     """Return the reason for a place out of reach."""
-    return Reason("no_route", f"Cannot get there: {why}", _CHOOSE)
+    return Reason("no_route", f"Cannot get there: {why}", _CLEAR)

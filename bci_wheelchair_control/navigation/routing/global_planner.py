@@ -1,24 +1,30 @@
 """A site as this chair can use it: routes across it, and which of its places are within reach."""
 
+import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy import ndimage
 
-from bci_wheelchair_control.core.plane import NO_POINTS, Points, position, to_world
+from bci_wheelchair_control.core.plane import NO_POINTS, Points, position
 from bci_wheelchair_control.geometry import Body, Pose
 from bci_wheelchair_control.messages.places import Answer, Edit
 from bci_wheelchair_control.navigation.local import paths
-from bci_wheelchair_control.navigation.routing.planner import NoRouteError, RoutePlanner, outline
+from bci_wheelchair_control.navigation.routing.keep_out import LEEWAY_MARGINS, Zones
+from bci_wheelchair_control.navigation.routing.planner import NO_WAY, NoRouteError, RoutePlanner
 from bci_wheelchair_control.navigation.routing.site import Site
+from bci_wheelchair_control.navigation.routing.zones import distance_m
 from bci_wheelchair_interfaces.arrays import Booleans, Floats
 from bci_wheelchair_interfaces.errors import InputError
 
 ZONE_PADDING = 0.08
 """In widths of the body, for the error of the pose. Routes keep twice as far off."""
+ZONE_IN_THE_WAY = "a keep-out zone is in the way"
+
+ResultT = TypeVar("ResultT")
 
 
 class Planned(NamedTuple):
@@ -26,16 +32,18 @@ class Planned(NamedTuple):
 
     route: Floats
     problem: str = ""
+    is_zone: bool = False
+    """Whether there would be a route, but for a keep-out zone."""
 
 
 class GlobalPlanner:
-    """Plans routes, and applies a carer's edits.
+    """Plans routes, and applies a carer's edits. All that takes long is done by the worker.
 
     Args:
         site: The map, the places and the zones.
         body: The chair.
         margin_m: What a route keeps from everything.
-        worker: Runs searches beside the planning cycle; without one they run at once.
+        worker: Has one thread, beside the planning cycle; without one, work is done at once.
     """
 
     def __init__(self, site: Site, body: Body, margin_m: float, worker: Executor | None) -> None:
@@ -43,41 +51,32 @@ class GlobalPlanner:
         self.answer = Answer()
         self.unreachable: dict[str, str] = {}
         self._body, self._margin_m, self._worker = body, margin_m, worker
-        self._trials: list[tuple[Edit, Future[Planned]]] = []
+        self._chores: list[Future[None]] = []
+        self._areas: set[int] = set()
         self._take_in_zones()
-        self.review(None)
+        self._review(None)
+
+    @property
+    def has_zones(self) -> bool:
+        """Whether any floor is forbidden."""
+        return bool(len(self.zones.edges))
 
     def request(self, start: Pose, goal: Pose, *choices: Points) -> "Future[Planned]":
         """Plan round the first of these sets of obstacles that leaves a way."""
-        planner = self.planner
-
-        def plan() -> Planned:
-            for obstacles in choices or (NO_POINTS,):
-                try:
-                    return Planned(planner.plan(start, goal, obstacles))
-                except NoRouteError as error:
-                    problem = str(error)
-            return Planned(paths.NO_PATH, problem)
-
-        return self._run(plan)
-
-    def zone_edges(self, place: complex, within_m: float) -> Points:
-        """Return points along the edges of the keep-out zones, near a place."""
-        return self._edges[np.abs(self._edges - place) < within_m]
+        return self._run(lambda: self._plan(start, goal, choices or (NO_POINTS,)))
 
     def is_in_a_zone(self, pose: Pose) -> bool:
         """Return whether the middle of the axle is in a keep-out zone."""
-        if not len(self._edges):
+        if not self.has_zones:
             return False
         row, column = self.site.floor.indices(np.array(position(pose)))
         rows, columns = self.site.keep_out.shape
         return bool(0 <= row < rows and 0 <= column < columns and self.site.keep_out[row, column])
 
-    def review(self, here: Pose | None) -> None:
+    def review(self, here: Pose) -> None:
         """Work out again which places are plainly out of reach from here."""
-        self._areas = self.planner.areas_at(here) if here else set()
-        problems = {n: self.planner.obstacle_to(p, here) for n, p in self.site.places.items()}
-        self.unreachable = {name: _sentence(why) for name, why in problems.items() if why}
+        self._areas = self.planner.areas_at(here)
+        self._chores.append(self._run(lambda: self._review(here)))
 
     def has_left_area(self, here: Pose) -> bool:
         """Return whether the chair has passed where no route can, so that `review` is due."""
@@ -85,64 +84,105 @@ class GlobalPlanner:
         return bool(areas) and areas.isdisjoint(self._areas)
 
     def apply(self, edit: Edit, here: Pose | None) -> None:
-        """Save an edit of the places or zones. The answer waits for a plan to a new place."""
-        site = self.site
+        """Save an edit of the places or zones. `answer` tells when it has taken effect."""
+        self._chores.append(self._run(lambda: self._apply(edit, here)))
+
+    def poll(self) -> None:
+        """Raise whatever has gone wrong on the worker's thread."""
+        while self._chores and self._chores[0].done():
+            self._chores.pop(0).result()
+
+    def _plan(self, start: Pose, goal: Pose, choices: Sequence[Points]) -> Planned:
+        planner = self.planner
+        if len(self.zones.under(self._body, start, self._margin_m)[0]):
+            planner = self._planner_for_leaving(start)
+        for obstacles in choices:
+            try:
+                return Planned(planner.plan(start, goal, obstacles))
+            except NoRouteError as error:
+                problem = str(error)
+        zone = self._zone_in_the_way(start, goal, choices[-1])
+        return Planned(paths.NO_PATH, zone or problem, is_zone=bool(zone))
+
+    def _planner_for_leaving(self, start: Pose) -> RoutePlanner:
+        """Return one for a body that is over the edge of a zone, with the floor under it free."""
+        floor, cells = self.site.floor, self._padded(self.zones.cells).copy()
+        spare_m = LEEWAY_MARGINS * self._margin_m + floor.resolution_m / 2
+        cells[Zones(floor, cells, NO_POINTS).under(self._body, start, spare_m)] = False
+        return RoutePlanner(floor, cells, self._body, self._margin_m)
+
+    def _zone_in_the_way(self, start: Pose, goal: Pose, obstacles: Points) -> str:
+        """Return which zone lies across the way that there would be without zones, if one does."""
+        if not self.has_zones:
+            return ""
+        try:
+            route = paths.places(self._without_zones.plan(start, goal, obstacles))
+        except NoRouteError:
+            return ""
+        apart_m = {name: distance_m(corners, route) for name, corners in self.site.zones.items()}
+        name = min(apart_m, key=lambda name: apart_m[name], default="")
+        is_near = bool(name) and apart_m[name] < 2 * self._body.width_m
+        return f"the keep-out zone '{name}' is in the way" if is_near else ZONE_IN_THE_WAY
+
+    @functools.cached_property
+    def _without_zones(self) -> RoutePlanner:
+        no_cells = np.zeros(self.site.floor.cells.shape, bool)
+        return RoutePlanner(self.site.floor, no_cells, self._body, self._margin_m)
+
+    def _review(self, here: Pose | None) -> None:
+        self._areas = self.planner.areas_at(here) if here else set()
+        problems = {}
+        for name, place in self.site.places.items():
+            why = self.planner.obstacle_to(place, here)
+            if why == NO_WAY and here:
+                why = self._zone_in_the_way(here, place, NO_POINTS) or why
+            problems[name] = why
+        self.unreachable = {name: _sentence(why) for name, why in problems.items() if why}
+
+    def _apply(self, edit: Edit, here: Pose | None) -> None:
+        site, name = self.site, edit.name
         try:
             if edit.action == "add_place":
                 if not (pose := edit.pose or here):
                     raise InputError("the chair does not know where it is: tap the place instead")
-                site.add_place(edit.name, pose)
+                site.add_place(name, Pose(*pose))
             elif edit.action == "remove_place":
-                site.remove_place(edit.name)
+                site.remove_place(name)
             elif edit.action == "add_zone":
-                site.add_zone(edit.name, edit.corners)
+                site.add_zone(name, edit.corners or ())
             else:
-                site.remove_zone(edit.name)
+                site.remove_zone(name)
         except InputError as error:
-            self.answer = Answer(edit.id, False, f"Not saved: {error}")
+            self.answer = Answer(str(edit.id), False, f"Not saved: {error}")
             return
         if site.keep_out is not self._keep_out:
             self._take_in_zones()
-        self.review(here)
-        if edit.action == "add_place" and here:
-            self._trials.append((edit, self.request(here, site.places[edit.name])))
-            self.poll()
-        else:
-            self._answer(edit)
-
-    def poll(self) -> None:
-        """Take in the searches for new places that have ended."""
-        while self._trials and self._trials[0][1].done():
-            edit, trial = self._trials.pop(0)
-            if (problem := trial.result().problem) and edit.name in self.site.places:
-                self.unreachable[edit.name] = _sentence(problem)
-            self._answer(edit)
-
-    def _answer(self, edit: Edit) -> None:
-        message = f"{'Saved' if edit.action.startswith('add') else 'Removed'} {edit.name}."
-        if edit.action == "add_place" and edit.name in self.unreachable:
-            message += f" {self.unreachable[edit.name]}."
+        self._review(here)
+        message = f"{'Saved' if edit.action.startswith('add') else 'Removed'} {name}."
+        if edit.action == "add_place":
+            if here and (problem := self._plan(here, site.places[name], [NO_POINTS]).problem):
+                self.unreachable = {**self.unreachable, name: _sentence(problem)}
+            message += f" {self.unreachable[name]}." if name in self.unreachable else ""
         elif edit.action == "add_zone" and self.unreachable:
             message += f" Out of reach now: {', '.join(self.unreachable)}."
-        self.answer = Answer(edit.id, True, message)
+        self.answer = Answer(str(edit.id), True, message)
 
     def _take_in_zones(self) -> None:
         floor, self._keep_out = self.site.floor, self.site.keep_out
-        cells = math.ceil(ZONE_PADDING * self._body.width_m / floor.resolution_m - 0.1)
-        near = _padded(self._keep_out, cells)
-        self._edges = to_world(outline(near) * floor.resolution_m, floor.origin)
-        self.planner = RoutePlanner(floor, _padded(near, cells), self._body, self._margin_m)
+        self.zones = Zones.of(floor, self._padded(self._keep_out))  # it binds from now on
+        cells = self._padded(self.zones.cells)
+        self.planner = RoutePlanner(floor, cells, self._body, self._margin_m)
 
-    def _run(self, work: Callable[[], Planned]) -> "Future[Planned]":
+    def _padded(self, cells: Booleans) -> Booleans:
+        by = math.ceil(ZONE_PADDING * self._body.width_m / self.site.floor.resolution_m - 0.1)
+        return ndimage.maximum_filter(cells, 2 * by + 1) if cells.any() else cells
+
+    def _run(self, work: Callable[[], ResultT]) -> "Future[ResultT]":
         if self._worker:
             return self._worker.submit(work)
-        done: Future[Planned] = Future()
+        done: Future[ResultT] = Future()
         done.set_result(work())
         return done
-
-
-def _padded(cells: Booleans, by: int) -> Booleans:
-    return ndimage.maximum_filter(cells, 2 * by + 1) if cells.any() else cells
 
 
 def _sentence(why: str) -> str:

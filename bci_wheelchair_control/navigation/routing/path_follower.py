@@ -28,7 +28,7 @@ HELD_S = 0.7
 RETRY_S = 1.5
 ARRIVED_RAD = math.radians(10.5)
 LAST_TRIES = 2
-BLOCKED = "the way is blocked, perhaps by a shut door"
+BLOCKED = "something that is not on the map blocks the way"
 # In widths of the body.
 STRETCH, REFILL = 6.5, 3.0
 ARRIVED = 0.36
@@ -175,7 +175,8 @@ class BuiltInPathFollower(PathFollower):
     def _consider(self, planned: Planned, here: Pose, now_s: float) -> None:
         has_waited = now_s - self._free_s >= YIELD_S or self._local.has_arrived
         if planned.problem:
-            self.ending = endings.cannot_get_there(BLOCKED) if has_waited else None
+            why = planned.problem if planned.is_zone else BLOCKED
+            self.ending = endings.cannot_get_there(why) if has_waited else None
             return
         left_m = self._travel_m[-1] - self._travel_m[self._index]
         if has_waited or paths.travel_m(planned.route)[-1] < left_m + SHORT_DETOUR * self._width_m:

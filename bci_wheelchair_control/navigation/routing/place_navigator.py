@@ -1,18 +1,22 @@
 """The navigator's behaviour on a map: localizing, keeping out of zones and going to places."""
 
 import math
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
 
 from bci_wheelchair_control.core.plane import (
     NO_POINTS,
     position,
     relative,
     to_local,
-    to_world,
 )
 from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Pose, Velocity
+from bci_wheelchair_control.messages.orders import Progress
 from bci_wheelchair_control.messages.places import Answer, Edit, PlacesState, Trip
+from bci_wheelchair_control.messages.state import Localization
 from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.local.planner import LocalPlanner
 from bci_wheelchair_control.navigation.localization.amcl import AmclPose
@@ -20,6 +24,7 @@ from bci_wheelchair_control.navigation.localization.localizer import Localizer
 from bci_wheelchair_control.navigation.places import find_place
 from bci_wheelchair_control.navigation.routing import endings
 from bci_wheelchair_control.navigation.routing.global_planner import GlobalPlanner, Planned
+from bci_wheelchair_control.navigation.routing.keep_out import KeepOutLayer
 from bci_wheelchair_control.navigation.routing.path_follower import (
     BLOCKED,
     BuiltInPathFollower,
@@ -27,7 +32,6 @@ from bci_wheelchair_control.navigation.routing.path_follower import (
 )
 from bci_wheelchair_control.navigation.routing.path_validity import PathValidityChecker
 from bci_wheelchair_control.navigation.routing.site import Site
-from bci_wheelchair_control.perception.layers.layer import Layer
 from bci_wheelchair_control.safety.sweep import clear_fraction
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.errors import InputError
@@ -37,7 +41,6 @@ DETOUR_FACTOR, DETOUR_M = 2.0, 10.0
 STUCK_S = 25.0
 """Without getting a body's width further."""
 ZONE_HORIZON_S = 0.6
-ZONE_REACH_WIDTHS = 12.0
 LEFT_M = 1.0
 """A chair that has been steered this far from a place is no longer at it."""
 UNMOVED = 0.05
@@ -56,10 +59,11 @@ class PlaceNavigator:
     def __init__(self, site: Site, local: LocalPlanner, worker: Executor | None = None) -> None:
         self.global_planner = GlobalPlanner(site, local.body, local.search.margin_m, worker)
         self._local, self._costmap = local, local.costmap
-        self._keep_out = Layer()
+        self._keep_out = KeepOutLayer(local.body, local.search.margin_m)
         local.costmap.layers.append(self._keep_out)
         self._validity = PathValidityChecker(local, self.global_planner)
-        self.localizer: Localizer | AmclPose = Localizer(site.floor)
+        searcher = ThreadPoolExecutor(1) if worker else None  # no route waits for a search
+        self.localizer: Localizer | AmclPose = Localizer(site.floor, searcher)
         self.follower: PathFollower = BuiltInPathFollower(
             local, self.global_planner, self._validity
         )
@@ -67,6 +71,7 @@ class PlaceNavigator:
         self._job: Future[Planned] | None = None
         self._shown = paths.NO_PATH
         self._is_under_way = self._was_localized = self._was_told = False
+        self._has_been_located = False
         self._previewed = ""
         self._limit_m, self._reached = 0.0, (0j, 0.0)
         """The odometer's reading at which the trip ends; where and when it last made progress."""
@@ -87,6 +92,35 @@ class PlaceNavigator:
     def route(self) -> Floats:
         """The route that is previewed or being driven, in the map's frame."""
         return self.follower.route if self._is_under_way else self._shown
+
+    @property
+    def trouble(self) -> Reason | None:
+        """That the chair is lost, or inside a zone, for as long as it is."""
+        if (here := self.pose) is None:
+            return endings.lost(self.localizer.lost)
+        return endings.IN_A_ZONE if self.global_planner.is_in_a_zone(here) else None
+
+    @property
+    def is_held(self) -> bool:
+        """Whether the rider may not move the chair: with no pose, a zone could be anywhere."""
+        return self.global_planner.has_zones and self.trouble is not None
+
+    def add_to(self, progress: Progress) -> Progress:
+        """Return a report, with what the supervisor needs to know of the map."""
+        trouble, planner = self.trouble, self.global_planner
+        unsure = Localization.LOST if self._has_been_located else Localization.SEARCHING
+        return replace(
+            progress,
+            localization=unsure if self.localizer.lost else Localization.LOCATED,
+            trouble=trouble,
+            is_held=planner.has_zones and trouble is not None,
+            has_zones=planner.has_zones,
+            places=tuple(planner.site.places),
+            unreachable=tuple(planner.unreachable),
+            has_arrived=self._trip is Trip.ARRIVED,
+            is_waiting=self._trip is Trip.YIELDING,
+            remaining_m=float(math.ceil(np.abs(np.diff(paths.places(self.route))).sum())),
+        )
 
     def state(self) -> PlacesState:
         """Return what the menu and the carer's map show."""
@@ -118,9 +152,9 @@ class PlaceNavigator:
             return
         try:
             self.set_pose(find_place(self.global_planner.site.places, edit.name))
-            self.global_planner.answer = Answer(edit.id, True, f"Starting from {edit.name}.")
+            self.global_planner.answer = Answer(str(edit.id), True, f"Starting from {edit.name}.")
         except InputError as error:
-            self.global_planner.answer = Answer(edit.id, False, f"Not done: {error}")
+            self.global_planner.answer = Answer(str(edit.id), False, f"Not done: {error}")
 
     def preview(self, name: str) -> None:
         """Plan the route to a place and show it, without moving. An empty name takes it away."""
@@ -138,10 +172,9 @@ class PlaceNavigator:
         """Set off for a named place, or else for a pose; or return why not."""
         self.halt()
         goal, here = self.global_planner.site.places.get(name) if name else goal, self.pose
-        if here is None or goal is None or self.global_planner.is_in_a_zone(here):
+        if here is None or goal is None or self.trouble:
             self._name = name
-            refusal = endings.IN_A_ZONE if goal else endings.cannot_get_there("it is not a place")
-            return self._end(refusal if here else endings.lost(self.localizer.lost))
+            return self._end(self.trouble or endings.PLACE_REMOVED)
         shown = self._shown
         is_shown = self._trip is Trip.PREVIEW and goal == self._goal and len(shown)
         if not (is_shown and max(map(abs, relative(Pose(*shown[0]), here))) < UNMOVED):
@@ -158,25 +191,27 @@ class PlaceNavigator:
         """Tell the local planner of the zones, and return a reason to stop whatever is moving."""
         here, was_localized = self.pose, self._was_localized
         self._was_localized = here is not None
+        self._has_been_located |= here is not None
         was_told, self._was_told = self._was_told, False
         self.global_planner.poll()
         # A scan may confirm a new pose before this sees the chair lost, so both stop it.
         moved = endings.NEW_POSE if was_told and was_localized else None
         if here is None:
-            self._keep_out.surfaces = NO_POINTS
-            is_news = was_localized or self.is_active
-            return moved or (endings.lost(self.localizer.lost) if is_news else None)
+            self._keep_out.forget()
+            return moved or (
+                self.trouble if was_localized or self.is_active or self.is_held else None
+            )
         if not was_localized or self.global_planner.has_left_area(here):
             self.global_planner.review(here)
-        edges = self.global_planner.zone_edges(
-            position(here), ZONE_REACH_WIDTHS * self._local.body.width_m
-        )
-        self._keep_out.surfaces = to_world(to_local(edges, here), self._costmap.pose)
+        has_entered = self._keep_out.update(self.global_planner.zones, here, self._costmap.pose)
         if self._trip is Trip.PREVIEW:
             self._take_plan()
         elif self._trip is Trip.ARRIVED and math.dist(here[:2], self._goal[:2]) > LEFT_M:
             self._trip, self._name = Trip.NONE, ""
-        return endings.IN_A_ZONE if self.global_planner.is_in_a_zone(here) else moved
+        elif self.is_active and self._name:
+            is_there = self.global_planner.site.places.get(self._name) == self._goal
+            moved = moved or (None if is_there else endings.PLACE_REMOVED)
+        return self.trouble or moved or (endings.KEEP_OUT if has_entered else None)
 
     def enters_a_zone(self, velocity: Velocity) -> bool:
         """Return whether this velocity is about to: a last check, whichever planner drives."""
@@ -223,7 +258,7 @@ class PlaceNavigator:
 
     def _take_plan(self) -> Reason | None:
         if self._job and self._job.done():
-            (self._shown, problem), self._job = self._job.result(), None
+            (self._shown, problem, _), self._job = self._job.result(), None
             if problem:
                 return self._end(endings.cannot_get_there(problem))
         return None

@@ -56,7 +56,10 @@ class Site:
         site._places_file = Path(places_file or path.with_suffix(".places.yaml")).expanduser()
         site._zones_file = path.with_suffix(".zones.yaml")
         site.places, site.zones = site._stored_places(), site._stored_zones()
-        site.keep_out = site._mask | zones.draw_zones(floor, site.zones)
+        try:
+            site.keep_out = site._mask | zones.draw_zones(floor, site.zones)
+        except InputError as error:
+            raise InputError(f"{site._zones_file}: {error}") from error
         return site
 
     def add_place(self, name: str, pose: Pose) -> None:
@@ -77,9 +80,7 @@ class Site:
         _check_new_name(name, drawn, "zone")
         if len(drawn) >= zones.MAX_ZONES:
             raise InputError(f"there can be at most {zones.MAX_ZONES} zones")
-        if not zones.draw_zones(self.floor, {name: corners}).any():
-            raise InputError("the zone lies outside the map")
-        self._store_zones({**drawn, name: corners})
+        self._store_zones({**drawn, name: zones.untangled(corners)})
 
     def remove_zone(self, name: str) -> None:
         """Forget a drawn zone."""

@@ -6,9 +6,15 @@ from pathlib import Path
 import numpy as np
 import yaml
 from PIL import Image, ImageDraw
+from scipy.spatial import ConvexHull
 
-from bci_wheelchair_control.core.plane import to_local
-from bci_wheelchair_control.messages.places import Corners, parse_corners
+from bci_wheelchair_control.core.plane import Points, to_local
+from bci_wheelchair_control.messages.places import (
+    MAX_COORDINATE_M,
+    MAX_CORNERS,
+    NEEDS_CORNERS,
+    Corners,
+)
 from bci_wheelchair_control.navigation.maps import OCCUPIED, OccupancyMap, load_map
 from bci_wheelchair_interfaces.arrays import Booleans
 from bci_wheelchair_interfaces.errors import InputError
@@ -21,9 +27,9 @@ _MAX_OFFSET_CELLS = 100_000
 
 def load_zones(path: Path) -> dict[str, Corners]:
     """Return the outlines in a file of `zones: {NAME: [[x, y], ...]}`."""
-    content = read_yaml(path)
-    zones = content.get("zones") or {}
-    if content.get("version", FORMAT_VERSION) != FORMAT_VERSION:
+    content = read_yaml(path, as_text=True)  # or 1.1 and 1.10 would be one name
+    zones = {} if content.get("zones") in (None, "", "null", "~", []) else content["zones"]
+    if content.get("version", "1") not in ("1", "1.0"):
         raise InputError(f"{path}: only version {FORMAT_VERSION} zones files can be read")
     if content.keys() - {"version", "zones"} or not isinstance(zones, dict):
         raise InputError(f"{path}: list each zone under 'zones' as NAME: [[x, y], [x, y], ...]")
@@ -32,7 +38,7 @@ def load_zones(path: Path) -> dict[str, Corners]:
     outlines = {}
     for name, corners in zones.items():
         try:
-            outlines[str(name)] = parse_corners(corners)
+            outlines[name] = _parse(corners)
         except InputError as error:
             raise InputError(f"{path}: zone '{name}': {error}") from error
     return outlines
@@ -55,8 +61,41 @@ def draw_zones(floor: OccupancyMap, zones: Mapping[str, Corners]) -> Booleans:
         if np.abs(cells).max() > _MAX_OFFSET_CELLS:
             raise InputError(f"the zone '{name}' reaches far outside the map")
         outline = np.floor([cells.real, cells.imag]).T.ravel().tolist()
-        ImageDraw.Draw(image).polygon(outline, fill=1, outline=1)
+        own = Image.new("1", image.size)
+        ImageDraw.Draw(own).polygon(outline, fill=1, outline=1)
+        if not own.getbbox():
+            raise InputError(f"the zone '{name}' lies outside the map, and would hold nothing")
+        image.paste(1, mask=own)
     return np.array(image)
+
+
+def untangled(corners: Corners) -> Corners:
+    """Return an outline as it is or, if it crosses itself as a Z does, its convex hull."""
+    points = np.array(corners) @ [1, 1j]
+    starts, sides = points[:, np.newaxis], (np.roll(points, -1) - points)[:, np.newaxis]
+    turns = ((points - starts) * sides.conj()).imag
+    straddles = turns * np.roll(turns, -1, axis=1) < -1e-12
+    if not (straddles & straddles.T).any():
+        return corners
+    return tuple(corners[index] for index in ConvexHull(corners).vertices)
+
+
+def distance_m(corners: Corners, places: Points) -> float:
+    """Return how near any of these places comes to an outline."""
+    points = np.array(corners) @ [1, 1j]
+    sides, offsets = np.roll(points, -1) - points + 1e-9, places[:, np.newaxis] - points
+    return float(np.abs(offsets - sides * np.clip((offsets / sides).real, 0, 1)).min())
+
+
+def _parse(corners: object) -> Corners:
+    try:
+        values = np.array(corners, float)
+    except (ValueError, TypeError):
+        raise InputError(NEEDS_CORNERS) from None
+    is_outline = values.ndim == 2 and values.shape[1] == 2 and 3 <= len(values) <= MAX_CORNERS
+    if not (is_outline and (np.abs(values) < MAX_COORDINATE_M).all()):
+        raise InputError(NEEDS_CORNERS)
+    return untangled(tuple(map(tuple, values.tolist())))
 
 
 def load_mask(path: str | Path, floor: OccupancyMap) -> Booleans:

@@ -86,17 +86,17 @@ class Steering:
         self._planner.halt()
         self.taken = self._queued = self.reason = None
 
-    def take(self, command: Command, eeg_from_s: float, now_s: float) -> None:
-        """Take the way that was shown for a command, if the rider can have seen it."""
+    def take(self, command: Command, eeg_from_s: float, now_s: float) -> Reason | None:
+        """Take the way shown for a command if the rider can have seen it, or say why not."""
         offer, self.reason = self._offer, None
         if (
             offer is None
             or command not in offer.ways
             or eeg_from_s < self._taken_s  # one look can give the same command twice
+            or now_s - offer.shown_s < READING_S
             or offer.shown_s > max(eeg_from_s, now_s - offer.delay_s)
         ):
-            self.reason = reasons.NO_WAY if self._planner.has_arrived else None
-            return
+            return reasons.NO_WAY
         way = offer.ways[command]
         if self._planner.has_arrived:
             self._planner.follow(way)
@@ -109,6 +109,7 @@ class Steering:
             self._came_from = here
         self._offer = self._job = None
         self._looked_s = -math.inf
+        return None
 
     def step(self, order: Order, now_s: float) -> None:
         """Do one stage of the work on the next ways."""

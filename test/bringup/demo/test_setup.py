@@ -51,7 +51,7 @@ def test_the_synthetic_rider_stops_at_the_goal_and_in_the_home_parks_there(parad
     performer, chair, commands = rehearse(config)
     assert (performer.outcome, chair.base.simulator.collisions) == ("arrived", 0), commands
     assert "forward" in {command for _, command in commands}
-    assert look_at_screen(chair).is_parked == (paradigm == "cvep")
+    assert chair.state.is_parked == (paradigm == "cvep")
 
 
 def test_a_real_persons_eeg_rides_through_the_home(shared_data, tmp_path, monkeypatch):
@@ -62,4 +62,4 @@ def test_a_real_persons_eeg_rides_through_the_home(shared_data, tmp_path, monkey
     assert not any(model.synthetic for model in configured_models(config).values())
     performer, chair, commands = rehearse(config)
     assert (performer.outcome, chair.base.simulator.collisions) == ("arrived", 0), commands
-    assert look_at_screen(chair).is_parked
+    assert chair.state.is_parked

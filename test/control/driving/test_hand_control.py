@@ -3,14 +3,14 @@ import math
 import pytest
 
 from bci_wheelchair_control.core import reasons
-from support.chair import Bench
+from support.chair import Bench, Drive
 
 HELD, BOTH, FREE = [0, 0, 0, 0, 1], [0, 0, 0, 0, 1, 1], [0] * 5
 
 
 def with_gamepad():
     bench = Bench()
-    bench.controller.hand.on_joy([0.0, 0.0], FREE, bench.now_s)
+    bench.supervisor.motion.hand.on_joy([0.0, 0.0], FREE, bench.now_s)
     return bench
 
 
@@ -22,7 +22,7 @@ def test_a_stick_that_is_already_held_at_start_up_moves_nothing():
 
 def test_a_held_button_in_a_mistimed_message_stops_the_rider_and_says_why():
     bench = with_gamepad().cruise()
-    bench.controller.hand.on_joy([0.0, 0.0], HELD, bench.now_s, age_s=-0.15)
+    bench.supervisor.motion.hand.on_joy([0.0, 0.0], HELD, bench.now_s, age_s=-0.15)
     assert bench.step().reason == reasons.HAND_FAULT
     assert bench.is_still
 
@@ -78,7 +78,7 @@ def test_after_an_obstacle_stop_the_stick_must_be_centred_before_it_counts_again
 
 def test_an_emergency_stop_holds_against_the_hand_control():
     bench = with_gamepad()
-    bench.controller.set_fault("latch", reasons.EMERGENCY_STOP, bench.now_s)
+    bench.supervisor.set_fault("latch", reasons.EMERGENCY_STOP, bench.now_s)
     for stick in (0.0, 1.0):
         bench.joy = ([0.0, stick], HELD)
         assert not any(any(output.velocity) for output in bench.run(0.5))
@@ -114,5 +114,32 @@ def test_all_else_still_stops_an_overridden_chair(event):
     bench.sends_odometry = event != "odometry"
     bench.joy = ([0.0, 1.0], HELD if event == "let go" else BOTH)
     if event == "emergency":
-        bench.controller.set_fault("latch", reasons.EMERGENCY_STOP, bench.now_s)
+        bench.supervisor.set_fault("latch", reasons.EMERGENCY_STOP, bench.now_s)
     assert not any(bench.run(0.5)[-1].velocity)
+
+
+def test_the_riders_stop_holds_under_the_hand_control_until_the_stick_is_centred():
+    bench, held = Bench(), [0, 0, 0, 0, 1]
+    for forward in (0.0, 1.0):
+        bench.joy = ([0.0, forward], held)
+        bench.run(0.5)
+    assert not bench.is_still
+    bench.say("stop")
+    assert not any(any(output.velocity) for output in [bench.output, *bench.run(1)])
+    for forward in (0.0, 1.0):
+        bench.joy = ([0.0, forward], held)
+        bench.run(0.5)
+    assert not bench.is_still
+
+
+def test_a_scanner_whose_mount_is_in_doubt_holds_the_rider_and_lets_a_carer_crawl():
+    drive = Drive("open", assist=False)
+    layer = drive.supervisor.motion.costmap.scanners["lidar"]
+    layer.scanner.read = lambda *_: reasons.moves_wrongly("the lidar")
+    drive.run(0.5)
+    assert not drive.say("forward").run(0.5, lambda: any(drive.velocity))
+    for step in range(30):
+        drive.network.send("joy", ([0.0, float(step > 1)], [0, 0, 0, 0, 1]))
+        drive.run(0.05)
+    assert drive.velocity.linear_m_s == pytest.approx(0.12)
+    assert drive.state.warnings == (reasons.MOUNT_IN_DOUBT,)

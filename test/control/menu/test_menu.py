@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.menu import Act, MenuView
-from bci_wheelchair_control.messages.places import PlacesState, Trip
+from bci_wheelchair_control.menu.menu import Act
+from bci_wheelchair_control.messages.menu import MenuView
+from bci_wheelchair_control.messages.state import Mode
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_interfaces.errors import InputError
-from support.menu import HOME, NAMES, answer, open_menu
+from support.menu import NAMES, answer, open_menu
 
 STOP, FORWARD, LEFT, RIGHT = Command.STOP, Command.FORWARD, Command.LEFT, Command.RIGHT
 THREE = Intent(commands=(STOP, FORWARD, LEFT, RIGHT))
@@ -76,7 +76,6 @@ def test_every_decoder_reaches_every_place_and_parks_with_no_answer(like, method
     menu.hear(like, 0.0)
     assert menu.view().method == method
     assert answer(menu, None, faultless(like)).act == Act("park")
-    assert menu.view().phase == "closed"
 
 
 @pytest.mark.parametrize("like", [like for like, _ in DECODERS.values()], ids=DECODERS)
@@ -118,16 +117,16 @@ def test_stop_alone_gets_no_menu_nor_does_a_plain_program_unless_it_is_asked_for
     ):
         menu = open_menu(method=method)
         menu.hear(like, 0.0)
-        assert (menu.takes_commands, menu.is_asking) == (takes_commands, takes_commands)
+        assert menu.exists == bool(menu.view().options) == takes_commands
 
 
 def test_a_rider_who_cannot_give_commands_wakes_the_chair_by_cued_answers():
     def decode(option, now_s, classes=weak(0)):  # noqa: B008
         return [replace(*classes(option, now_s), fit_for=("places",))]
 
-    menu = open_menu()
-    assert answer(menu, None, decode, limit_s=600, parked=True).act is None
-    assert answer(menu, ("wake", ""), decode, 600.0, parked=True).act == Act("wake")
+    menu = open_menu(mode=Mode.PARKED)
+    assert answer(menu, None, decode, limit_s=600).act is None
+    assert answer(menu, ("wake", ""), decode, 600.0).act == Act("wake")
 
 
 def test_an_answer_whose_eeg_began_before_the_question_does_not_count():
@@ -142,46 +141,18 @@ def test_a_choice_can_be_cancelled(how):
     menu = confirming_kitchen()
     command = {"no": menu.view().asks(*SOFA).command, "stop": STOP, "silence": None}[how]
     assert say(menu, command, 3.0) is None
-    assert menu.tick(15.0 if how == "silence" else 3.0, busy=False) is None
+    assert menu.tick(15.0 if how == "silence" else 3.0) is None
     assert (menu.view().phase, len(menu.view().options)) == ("choosing", len(NAMES) + 2)
 
 
-def test_after_a_stop_on_the_way_going_on_comes_first_and_after_arrival_it_does_not():
+def test_the_place_of_a_trip_that_was_cut_short_comes_first_on_a_command_of_its_own():
     menu = open_menu()
-    _, now_s = answer(menu, SOFA, faultless(THREE))
-    menu.tick(now_s + 1, busy=True)
-    assert (menu.view().phase, menu.view().place) == ("going", "sofa")
-    menu.tick(now_s + 2, busy=False)
+    menu.offer(NAMES, 0.0, resume="sofa")
+    say(menu, None, 0.0)
     first, second, *_ = menu.view().options
     assert first.label == "Go on to sofa"
     assert first.command is not second.command
-    assert answer(menu, SOFA, faultless(THREE), now_s + 2).act == Act(*SOFA)
-    menu.tick(60.0, busy=False)
-    menu.on_places(replace(HOME, goal="sofa", trip=Trip.ARRIVED), 60.1)
-    assert menu.view().notice == "Arrived at sofa."
-    assert [option.label for option in menu.view().options] == [*NAMES, "Steer", "Rest"]
-
-
-def test_a_chair_driven_by_hand_does_not_claim_to_go_on_with_the_last_trip():
-    menu = open_menu()
-    _, now_s = answer(menu, SOFA, faultless(THREE))
-    menu.tick(now_s + 1, busy=False)
-    menu.tick(now_s + 2, busy=True)
-    assert (menu.view().phase, menu.view().prompt) == ("going", "")
-
-
-@pytest.mark.parametrize("how", ["stop", "waiting"])
-def test_a_rider_steers_and_gets_back_to_the_menu(how):
-    menu = open_menu()
-    answer(menu, ("steer", ""), faultless(THREE))
-    assert not menu.takes_commands
-    menu.tick(50.0, busy=True)
-    say(menu, STOP, 50.1)
-    menu.tick(55.0, busy=False)
-    assert menu.view().phase == "steering"
-    say(menu, STOP if how == "stop" else None, 56.0)
-    menu.tick(56.0 if how == "stop" else 66.0, busy=False)
-    assert menu.takes_commands
+    assert answer(menu, SOFA, faultless(THREE)).act == Act(*SOFA)
 
 
 def test_a_rider_with_one_switch_steers_from_a_list_of_moves():
@@ -192,31 +163,28 @@ def test_a_rider_with_one_switch_steers_from_a_list_of_moves():
         option = menu.view().asks("steer")
         now_s += 0.1
         menu.hear(*decode(option, now_s), now_s)
-        menu.tick(now_s, busy=False)
+        menu.tick(now_s)
     assert answer(menu, ("move", "back"), decode, now_s).act == Act("move", "back")
 
 
-def test_places_out_of_reach_are_not_offered_and_none_is_while_lost():
-    menu = open_menu(replace(HOME, unreachable={"sofa": "No way there."}))
+def test_a_chair_that_may_not_move_offers_only_rest():
+    menu = open_menu()
     say(menu, None, 0.0)
-    assert menu.view().asks(*SOFA) is None
-    menu.on_places(replace(HOME, lost="The chair is lost."), 1.0)
-    assert [option.kind for option in menu.view().options] == ["steer", "park"]
-    assert menu.view().notice == "The chair is lost."
+    menu.offer(NAMES, 1.0, can_move=False)
+    assert [option.kind for option in menu.view().options] == ["park"]
 
 
 def test_a_place_that_is_removed_cannot_be_confirmed():
     menu = confirming_kitchen()
     yes = menu.view().asks(*KITCHEN).command
-    menu.on_places(PlacesState({"sofa": Pose(0, 0, 0)}), 2.5)
+    menu.offer(["sofa"], 2.5)
     assert say(menu, yes, 3.0) is None
 
 
 def test_a_place_may_be_called_anything():
     names = ["Steer", "No", '<b>"é"</b>', *(f"room {number}" for number in range(40))]
-    places = PlacesState({name: Pose(0, 0, 0) for name in names})
     for name in (*names[:3], names[-1]):
-        assert answer(open_menu(places), ("place", name), faultless(THREE)).act == ("place", name)
+        assert answer(open_menu(names), ("place", name), faultless(THREE)).act == ("place", name)
 
 
 def test_scanning_waits_while_each_choice_is_spoken():
@@ -232,13 +200,3 @@ def test_the_view_survives_the_wire_and_other_text_is_refused():
     for text in ("", "[]", '{"version": 2}', '{"version": 1, "options": [3]}'):
         with pytest.raises(InputError):
             MenuView.from_json(text)
-
-
-def test_with_no_stop_a_command_stops_any_trip_but_with_no_menu_it_steers():
-    left = Intent(LEFT, commands=(FORWARD, LEFT, RIGHT))
-    menu = open_menu(PlacesState())
-    menu.hear(left, 0.0)
-    menu.tick(0.0, busy=True)
-    assert not menu.means_stop(left, 5.0)
-    menu.on_places(PlacesState(trip=Trip.DRIVING), 5.0)
-    assert menu.means_stop(left, 6.0)

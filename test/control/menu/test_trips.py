@@ -15,7 +15,7 @@ from bci_wheelchair_simulation.runs.chair import SimulatedChair
 from bci_wheelchair_simulation.settings import SimulatorSettings
 from support.buildings import write_building
 from support.chair import Bench
-from support.menu import HOME
+from support.menu import NAMES
 
 pytestmark = pytest.mark.slow
 
@@ -29,9 +29,8 @@ class Ride:
         world = SimulatorSettings(**files, start="door", goal="table")
         site = Site(load_map(files["map"]), load_places(files["places"]))
         control = ControlSettings(geometry="wheelchair_lidar", real_base=False)
-        self.chair = SimulatedChair(control, world, site)
-        self.chair.navigator.places.set_pose(site.places["door"])
-        self.menu, self._like = self.chair.controller.menu, Intent(commands=commands, span_s=0.5)
+        self.chair = SimulatedChair(control, world, site, "door")
+        self._like = Intent(commands=commands, span_s=0.5)
         self.until(lambda view: view.asks(*TABLE))
 
     def step(self, command=None):
@@ -43,14 +42,14 @@ class Ride:
         """Give the wanted option's command a second after it shows."""
         serial, due = None, 0
         for step in range(900):
-            view = self.menu.view()
+            view = self.chair.state.menu
             if view.serial != serial:
                 serial, due = view.serial, step + 10
             if condition(view):
                 return
             option = view.asks(*wanted) if wanted and step == due else None
             self.step(option and option.command)
-        raise AssertionError((view, self.chair.output))
+        raise AssertionError((view, self.chair.state))
 
     def set_off(self):
         before = self.chair.pose
@@ -63,43 +62,47 @@ def test_a_rider_chooses_stops_goes_on_arrives_steers_parks_and_wakes(tmp_path):
     ride = Ride(tmp_path, (STOP, FORWARD, LEFT, RIGHT))
     ride.set_off()
     ride.step(LEFT)
-    assert any(ride.chair.output.velocity)
+    assert ride.chair.state.last_command.reason == "on_a_trip"
+    assert [c for c, effect in ride.chair.state.effects.items() if effect != "none"] == [STOP]
+    assert any(ride.chair.velocity)
     ride.step(STOP)
-    assert not any(ride.chair.output.velocity)
+    assert not any(ride.chair.velocity)
     ride.until(lambda _: not any(ride.chair.base.simulator.velocity))
-    assert ride.menu.view().options[0].label == "Go on to table"
+    assert ride.chair.state.menu.options[0].label == "Go on to table"
     ride.set_off()
     ride.until(lambda view: view.notice == "Arrived at table.")
     assert ride.chair.pose[:2] == pytest.approx((5, 2.5), abs=0.3)
 
     ride.until(lambda view: view.phase == "steering", ("steer", ""))
-    for command in [None] * 10 + [LEFT] + [None] * 5:
+    for command in [None] * 20 + [LEFT] + [None] * 5:
         ride.step(command)
-    assert ride.chair.output.taken == "left"
+    assert ride.chair.state.taken == "left"
     for command in [STOP] + [None] * 35 + [STOP]:
         ride.step(command)
-    ride.until(lambda _: ride.chair.output.reason == reasons.PARKED, ("park", ""))
-    for command in ride.chair.output.wake:
+    ride.until(lambda _: ride.chair.state.reason == reasons.PARKED, ("park", ""))
+    for command in ride.chair.state.wake:
         ride.step(command)
-    assert ride.menu.view().phase == "choosing"
+    assert ride.chair.state.menu.phase == "choosing"
 
 
 def test_the_only_switch_stops_a_trip_and_a_yes_from_before_a_forced_stop_starts_none(tmp_path):
     ride = Ride(tmp_path, (FORWARD,))
     ride.set_off()
+    assert ride.chair.state.effects[FORWARD] == "stop"
     ride.step(FORWARD)
-    assert not any(ride.chair.output.velocity)
+    assert not any(ride.chair.velocity)
     ride.until(lambda view: view.phase == "confirming", TABLE)
     ride.until(lambda view: view.asks(*TABLE).command)
     for _ in range(10):
         ride.step()
-    ride.chair.controller.force_stop(reasons.CLOCK_JUMP, ride.chair.now_s)
+    ride.chair.supervisor.force_stop(reasons.CLOCK_JUMP, ride.chair.now_s)
     for command in [FORWARD] + [None] * 10:
         ride.step(command)
-    assert ride.menu.view().phase == "confirming"
-    for fault in (reasons.EMERGENCY_STOP, None):
-        ride.chair.controller.set_fault("emergency_stop", fault, ride.chair.now_s)
-    assert ride.menu.view().phase == "choosing"
+    assert ride.chair.state.menu.phase == "confirming"
+    ride.chair.supervisor.emergency_stop(ride.chair.now_s)
+    ride.chair.supervisor.reset(ride.chair.now_s)
+    ride.step()
+    assert ride.chair.state.menu.phase == "choosing"
     ride.until(lambda view: view.phase == "going", TABLE)
 
 
@@ -107,7 +110,7 @@ def confirm(bench, *wanted):
     """Work the menu until it asks to confirm an option, and return the command for yes."""
     for _ in range(60):
         bench.run(1.2)
-        view = bench.controller.menu.view()
+        view = bench.supervisor.menu.view()
         command = view.asks(*wanted).command
         if view.phase == "confirming":
             return command
@@ -119,7 +122,7 @@ def confirm(bench, *wanted):
 def bench_with_menu(*commands):
     bench = Bench(real_base=False)
     bench.intent = Intent(commands=commands)
-    bench.controller.menu.on_places(HOME, bench.now_s)
+    bench.supervisor.menu.offer(NAMES, bench.now_s)
     return bench
 
 
@@ -128,15 +131,26 @@ def test_the_look_that_says_yes_to_steering_does_not_also_steer():
     yes = confirm(bench, "steer")
     for is_meant in (False, False, True):
         bench.say(yes, span_s=0.5, commands=bench.intent.commands)
-        assert bench.controller.menu.view().phase == "steering"
-        assert bench.controller.driver.is_still != is_meant
+        assert bench.supervisor.menu.view().phase == "steering"
+        assert bench.supervisor.motion.driver.is_still != is_meant
         bench.run(1.2)
+
+
+@pytest.mark.parametrize("how", ["stop", "waiting"])
+def test_a_rider_who_steers_gets_back_to_the_menu(how):
+    bench = bench_with_menu(STOP, FORWARD, LEFT, RIGHT)
+    bench.say(confirm(bench, "steer"), span_s=0.1, commands=bench.intent.commands)
+    assert bench.run(5)[-1].mode == "steering"
+    if how == "stop":
+        assert bench.output.effects[STOP] == "menu"
+        bench.say(STOP, commands=bench.intent.commands)
+    assert bench.run(0.1 if how == "stop" else 11)[-1].mode == "menu"
 
 
 def test_a_move_that_is_confirmed_just_after_a_carer_parks_the_chair_is_not_made():
     bench = bench_with_menu(STOP, FORWARD)
     bench.say(confirm(bench, "steer"), span_s=0.1, commands=bench.intent.commands)
     yes = confirm(bench, "move", "forward")
-    assert bench.controller.park_now(bench.now_s)
+    assert bench.supervisor.park_now(bench.now_s)
     bench.say(yes, span_s=0.1, commands=bench.intent.commands)
-    assert bench.controller.driver.is_still
+    assert bench.supervisor.motion.driver.is_still

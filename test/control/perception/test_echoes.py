@@ -95,10 +95,10 @@ def test_an_offer_to_back_away_does_not_outlive_a_rest_or_a_forced_stop(pause):
     bench.say("left", commands=commands)
     if pause == "park":
         assert bench.run(6)[-1].reason == reasons.PARKED
-        bench.controller.park.wake()
+        bench.supervisor.wake(bench.now_s)
     else:
         for reason in (reasons.EMERGENCY_STOP, None):
-            bench.controller.set_fault("latch", reason, bench.now_s)
+            bench.supervisor.set_fault("latch", reason, bench.now_s)
     bench.run(SPAN_S + 0.5)
     bench.say("left", commands=commands)
     assert bench.run(0.5)[-1].reason == reasons.BACK_AWAY

@@ -17,7 +17,9 @@ def test_rising_fatigue_warns_then_slows_then_stops():
     bench, seen = cruising(fatigue_can_stop=True), []
     for bench.fatigue in (0.55, 0.7, 0.85):
         output = bench.run(1)[-1]
-        seen.append((output.velocity.linear_m_s, output.reason or output.warning))
+        seen.append(
+            (output.velocity.linear_m_s, output.reason or next(iter(output.warnings), None))
+        )
     assert seen == [(0.4, reasons.TIRING), (0.2, reasons.TIRED), (0.0, reasons.TOO_TIRED)]
 
 

@@ -6,9 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.settings import ControlSettings
-from bci_wheelchair_control.supervision.supervisor import STEP_S
+from bci_wheelchair_control.supervision.motion import STEP_S
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_simulation.settings import SimulatorSettings
 from support.chair import Bench
@@ -59,7 +58,7 @@ class Referee(Bench):
                 abs(angular - before.angular_rad_s)
                 <= limits.turn_acceleration_rad_s2 * STEP_S + 1e-9
             )
-        if self.output.state == "stopped":
+        if self.output.motion == "stopped":
             assert self.output.reason.text
             assert self.output.reason.remedy
         return self.output
@@ -76,19 +75,18 @@ class Referee(Bench):
         self.run(steps * STEP_S)
 
     def on_range(self, name, range_m):
-        self.controller.costmap.on_range(name, range_m, self.now_s)
+        self.supervisor.motion.costmap.on_range(name, range_m, self.now_s)
 
     def on_scores(self, qoo, fatigue):
-        self.controller.operator.on_qoo(qoo, self.now_s)
-        self.controller.operator.on_fatigue(fatigue, self.now_s)
+        self.supervisor.guards.operator.on_qoo(qoo, self.now_s)
+        self.supervisor.guards.operator.on_fatigue(fatigue, self.now_s)
 
     def on_fault(self, kind, steps):
         self.intent = {"decoder": None, "signal": Intent(fault="flat")}.get(kind, Intent())
         self.sends_odometry = kind != "odometry"
         self.ranges_m["front"] = 0.3 if kind == "wall" else math.inf
-        self.controller.set_fault(
-            "latch", reasons.EMERGENCY_STOP if kind == "latch" else None, self.now_s
-        )
+        if kind == "latch":
+            self.supervisor.emergency_stop(self.now_s)
         self.run(0.5)
         if kind == "wall":
             assert self.output.velocity.linear_m_s <= 0
@@ -98,7 +96,7 @@ class Referee(Bench):
             self.run(steps * STEP_S)
             self.forbidden_s = self.now_s
         self.intent, self.sends_odometry, self.ranges_m["front"] = Intent(), True, math.inf
-        self.controller.set_fault("latch", None, self.now_s)
+        self.supervisor.reset(self.now_s)
 
 
 @settings(max_examples=150)

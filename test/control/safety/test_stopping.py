@@ -17,14 +17,14 @@ from support.chair import Bench, Drive, write_course
     ],
 )
 def test_a_real_base_goes_only_so_far_for_a_decoder_with_no_stop(commands, real_base, travel_m):
-    check = StopCheck(real_base=real_base)
+    check = StopCheck(real_base=real_base, waits_for_lights=False)
     check.on_intent(Intent(commands=commands))
     assert check.max_travel_m == travel_m
 
 
 @pytest.mark.parametrize("flicker", [True, False])
 def test_lights_that_have_shown_must_keep_showing_for_a_rider_who_needs_them(flicker):
-    check = StopCheck(real_base=True)
+    check = StopCheck(real_base=True, waits_for_lights=False)
     check.on_intent(Intent(commands=(Command.STOP,), flicker=flicker))
     check.on_lights(0.0, shown=False)
     assert check.cause(5.0) is None
@@ -40,15 +40,15 @@ def test_lights_that_have_shown_must_keep_showing_for_a_rider_who_needs_them(fli
 def test_with_no_stop_one_command_moves_a_real_base_a_metre_and_a_half(tmp_path, geometry):
     chair = Drive(write_course(tmp_path, start=(2, 5, 0)), geometry=geometry)
     chair.hear(Intent(commands=(Command.FORWARD, Command.LEFT)))
-    chair.run(1)
+    chair.run(2)
     chair.say("forward").run(10)
     assert 0.8 < chair.truth.distance_m <= 1.5
     assert "no stop command" in chair.output.status().values["leash"]
 
 
 def test_losing_the_page_that_shows_the_flicker_stops_the_chair():
-    bench = Bench()
+    bench = Bench(own_lights=True)
     bench.intent = Intent(commands=tuple(Command), flicker=True)
-    bench.cruise().controller.stopping.on_lights(bench.now_s, shown=True)
+    bench.cruise().supervisor.guards.stopping.on_lights(bench.now_s, shown=True)
     assert bench.run(0.8)[-1].reason.code == "lights_lost"
     assert bench.is_still

@@ -129,7 +129,7 @@ def test_a_mistimed_command_stops_the_chair_and_is_not_obeyed(age_s, code):
 )
 def test_odometry_that_is_not_finite_or_jumps_stops_the_chair(pose):
     bench = Bench().cruise()
-    bench.controller.costmap.on_odometry(pose, bench.now_s)
+    bench.supervisor.motion.costmap.on_odometry(pose, bench.now_s)
     bench.step()
     assert bench.is_still
 
@@ -162,13 +162,14 @@ def test_a_controller_that_was_held_up_does_not_drive_on():
 
 def test_an_emergency_stop_outranks_other_reasons_and_its_release_starts_nothing():
     bench = Bench().cruise()
-    bench.controller.set_fault("base", reasons.base_fault("flat battery"), bench.now_s)
-    bench.controller.set_fault("latch", reasons.EMERGENCY_STOP, bench.now_s)
+    bench.supervisor.set_fault("base", reasons.base_fault("flat battery"), bench.now_s)
+    bench.supervisor.emergency_stop(bench.now_s)
     bench.run(5)
     bench.say("forward")
     assert bench.output.reason == reasons.EMERGENCY_STOP
-    for key in ("base", "latch"):
-        bench.controller.set_fault(key, None, bench.now_s)
+    assert [own.code for own in bench.output.inhibits] == ["emergency_stop", "base_fault"]
+    bench.supervisor.set_fault("base", None, bench.now_s)
+    bench.supervisor.reset(bench.now_s)
     assert not any(any(output.velocity) for output in bench.run(3))
     bench.cruise()
 
@@ -192,7 +193,7 @@ def test_faster_alone_keeps_no_stopped_chair_alive():
 def test_flags_let_a_real_base_move_on_synthetic_eeg_and_a_failed_model():
     bench = Bench(allow_synthetic_eeg=True, allow_unvalidated_model=True)
     bench.say("forward", origin=Origin.SYNTHETIC, validated=False)
-    assert bench.output.state == "cruising"
+    assert bench.output.motion == "cruising"
 
 
 def test_a_decoder_that_steps_once_a_second_is_given_time_but_not_much_more():
@@ -241,7 +242,7 @@ def test_reversing_a_turn_is_no_stall(pause_s):
     drive = Drive("open", geometry="wheelchair").say("left")
     drive.run(pause_s)
     drive.say("right").run_until_stopped()
-    assert drive.controller.forced_stops == 0
+    assert drive.supervisor.motion.forced_stops == 0
 
 
 def test_once_the_way_is_clear_the_obstacle_is_told_as_past():

@@ -328,7 +328,7 @@ def test_a_rider_who_is_not_fit_to_steer_is_offered_places_and_chooses_them(tmp_
     step = rig.verdict()
     assert (list(step.choices), step.troubled) == (["places", "more", "finish"], False)
     rig.choose("places")
-    assert rig.until(lambda step: step.cue).menu["method"] == "cued"
+    assert rig.until(lambda step: step.cue).menu.method == "cued"
     assert "3 of 3 places were chosen rightly" in rig.until(lambda step: step.stage == "done").text
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from bci_wheelchair_control.geometry import Pose, load_geometry
+from bci_wheelchair_control.messages.state import ChairState
 from bci_wheelchair_interfaces.commands import Command
 from bci_wheelchair_simulation.riders.steering import SteeringRider
 from bci_wheelchair_simulation.riders.view import Screen
@@ -11,7 +12,7 @@ from bci_wheelchair_simulation.worlds.room import load_room
 from support.chair import write_course
 
 STOP, FORWARD, LEFT, RIGHT = Command.STOP, Command.FORWARD, Command.LEFT, Command.RIGHT
-STATUS = {"state": "stopped", "ready": "true", "needs_command": "false"}
+STATUS = ChairState()
 
 
 def way(length_m, bearing_deg=0):
@@ -61,5 +62,5 @@ def test_a_wrong_way_is_stopped_and_a_reminder_on_a_right_one_is_answered(rider)
     wrong = Screen(STATUS, plan=way(4, 180))
     assert [rider.wish(Pose(7, 5), wrong, now_s) for now_s in (0, 1)] == [None, STOP]
     rider.wish(Pose(7, 5), Screen(STATUS), 2)
-    right = Screen(STATUS | {"needs_command": "true"}, plan=way(3.5, 60))
+    right = Screen(ChairState(needs_command=True), plan=way(3.5, 60))
     assert rider.wish(Pose(7, 5), right, 3) is FORWARD

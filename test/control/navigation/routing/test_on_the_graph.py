@@ -15,7 +15,7 @@ from bci_wheelchair_bringup.config import Config
 from bci_wheelchair_bringup.plan import plan
 from bci_wheelchair_bringup.starter import Graph
 from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.messages.places import Edit, PlacesState, Trip
+from bci_wheelchair_control.messages.places import Answer, Edit, PlacesState, Trip
 from bci_wheelchair_control.navigation.maps import save_map
 from bci_wheelchair_control.navigation.places import load_places, save_places
 from bci_wheelchair_control.navigation.ros import conversions
@@ -94,7 +94,7 @@ def test_a_program_starts_the_chair_sends_it_to_a_pose_and_names_the_place(probe
         assert any(route.poses for route in routes)
 
         chair.send(topics.MAP_EDIT, lambda: String(data=Edit("add_place", "tea", id="1").to_json()))
-        probe.wait_for(lambda: chair.state.answer == ("1", True, "Saved tea."), "an answer")
+        probe.wait_for(lambda: chair.state.answer == Answer("1", True, "Saved tea."), "an answer")
         assert math.dist(load_places(tmp_path / "flat.places.yaml")["tea"][:2], DESK[:2]) < 0.3
 
 

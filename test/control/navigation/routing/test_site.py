@@ -79,7 +79,13 @@ def test_a_mask_on_another_grid_covers_the_same_floor(map_file, cell_m):
 
 
 @pytest.mark.parametrize(
-    "text", ["zone: {}", "zones: [1]", "zones: {a: [[1, 1], [2, .nan], [3, 1]]}"]
+    "text",
+    [
+        "zone: {}",
+        "zones: [1]",
+        "zones: {off: [[50, 1], [51, 1], [51, 2]]}",
+        "zones: {a: [[1, 1], [2, .nan], [3, 1]]}",
+    ],
 )
 def test_a_zones_file_that_cannot_be_read_is_never_taken_for_no_zones(map_file, text):
     map_file.with_name("flat.zones.yaml").write_text(text)
@@ -106,3 +112,15 @@ def test_a_name_with_an_odd_space_given_twice_leaves_a_file_that_can_be_read(map
     with pytest.raises(InputError, match="already"):
         site.add_place(name, Pose())
     assert Site.load(map_file).places == site.places
+
+
+def test_corners_in_z_order_cover_their_square_and_an_l_keeps_its_shape(map_file):
+    ell = [[1, 1], [3, 1], [3, 2], [2, 2], [2, 3], [1, 3]]
+    map_file.with_name("flat.zones.yaml").write_text(
+        f"zones: {{1.1: {ell}, 1.10: [[7, 1], [8, 1], [7, 2], [8, 2]]}}"
+    )
+    site = Site.load(map_file)
+    site.add_zone("tapped", ((5, 4), (6, 4), (5, 6), (6, 6)))
+    assert list(site.zones) == ["1.1", "1.10", "tapped"]
+    assert all(kept_out(site, 5.1 + 5j, 5.9 + 5j, 5.5 + 4.1j, 7.1 + 1.5j, 7.9 + 1.5j, 1.5 + 2.5j))
+    assert kept_out(site, 2.4 + 2.4j) == [False]

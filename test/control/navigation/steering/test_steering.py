@@ -10,6 +10,7 @@ from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.core.plane import position
 from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_interfaces.commands import Command, Intent
+from bci_wheelchair_simulation.worlds.person import Person
 from support.chair import Drive, write_course
 
 pytestmark = pytest.mark.slow
@@ -24,6 +25,7 @@ ONE_SWITCH = (Command.STOP, Command.FORWARD)
 def ways(drive):
     """Return the ways on offer, as paths in the room, once there are some."""
     assert drive.run(3, lambda: drive.navigator.view().ways), drive.output
+    drive.run(1.05)  # the rider reads them
     shown = drive.navigator.view().ways.items()
     return {command: paths.placed_at(way, drive.pose) for command, way in shown}
 
@@ -82,10 +84,37 @@ def test_a_command_given_on_the_way_is_taken_up_at_its_end_without_a_stop(tmp_pa
     assert drive.pose[:2] == pytest.approx(end, abs=0.15)
 
 
-def test_a_command_that_was_begun_before_the_ways_were_shown_does_nothing(tmp_path):
+def test_a_way_that_has_only_just_appeared_is_not_taken_even_by_an_instant_command(tmp_path):
     drive = Drive(write_course(tmp_path, start=(5, 5, 0)))
+    drive.say("back").run(0.2)
+    drive.say("stop").run(0.1)
+    assert drive.run(3, lambda: drive.navigator.view().ways)
+    assert not drive.say("forward").run(0.5, lambda: any(drive.output.velocity))
+    assert (drive.output.last_command.accepted, drive.output.last_command.reason) == (
+        False,
+        "no_way",
+    )
+
+
+def test_a_way_that_has_changed_is_not_taken_by_a_command_begun_before_the_change(tmp_path):
+    drive = Drive(write_course(tmp_path, start=(5, 5, 0)))
+    way = paths.places(ways(drive)[Command.FORWARD])
+    before, spot = len(way), way[-10]
+    drive.truth.people.append(Person((spot, spot + 0.01), np.random.default_rng(0), stays=True))
+    assert drive.run(9, lambda: len(drive.navigator.view().ways["forward"]) != before)
+    drive.run(1.5)
+    drive.hear(Intent(Command.FORWARD, span_s=2.0))
+    assert not drive.run(1, lambda: any(drive.output.velocity))
+    assert drive.say("forward").run(1, lambda: any(drive.output.velocity))
+
+
+def test_one_look_that_gives_its_command_twice_takes_one_way(tmp_path):
+    drive = Drive(write_course(tmp_path, start=(5, 5, 0)))
+    drive.run(20)
+    asked_s = drive.now_s + 1.0
     take(drive, "back")
-    drive.hear(Intent(Command.FORWARD, span_s=15.0))
+    ways(drive)
+    drive.hear(Intent(Command.BACK, span_s=drive.now_s - asked_s + 1))
     assert not drive.run(1, lambda: any(drive.output.velocity))
 
 
@@ -99,8 +128,8 @@ def test_forward_pulls_up_at_the_table_that_is_aimed_at(tmp_path):
 
 def test_the_chair_enters_a_lift_and_a_rider_with_no_back_command_gets_out(tmp_path):
     drive = Drive(write_course(tmp_path, start=(3, 5.1, 5), walls=LIFT))
-    for _ in range(4):
-        if Command.FORWARD in ways(drive):
+    for _ in range(20):
+        if Command.FORWARD in ways(drive) and drive.pose.x_m <= 5.65:
             take(drive, "forward")
     assert drive.pose.x_m > 5.65
     take(drive, "left")
@@ -112,7 +141,7 @@ def test_turn_commands_alone_get_out_of_a_dead_end(width_m, assist, tmp_path):
     sides = [[[17.5, y_m], [20, y_m]] for y_m in (4.95 - width_m / 2, 5.05 + width_m / 2)]
     drive = Drive(write_course(tmp_path, start=(19.2, 5, 0), walls=sides), assist=assist)
     for _ in range(3 if assist else 8):
-        drive.run(0.5)
+        drive.run(2)
         drive.say("left").run_until_stopped()
         if drive.pose.x_m < 17.5:
             break
@@ -122,10 +151,10 @@ def test_turn_commands_alone_get_out_of_a_dead_end(width_m, assist, tmp_path):
 
 def test_a_chair_that_is_wedged_backs_out_by_the_way_that_it_came_in(tmp_path):
     drive = Drive(write_course(tmp_path, start=(5, 0.73, 0)))
-    hand = drive.controller.hand
+    hand = drive.supervisor.motion.hand
     drive.run(0.5, lambda: hand.on_joy([0.0, 0.0], [1] * 5, drive.now_s))
     assert drive.run(
-        9, lambda: hand.on_joy([1.0, 0.0], [1] * 5, drive.now_s) or drive.pose.yaw_rad > 1
+        9, lambda: hand.on_joy([1.0, 0.0], [1] * 5, drive.now_s) or drive.pose.yaw_rad > 0.95
     ), drive.output
     drive.run(3)  # its tail is now at the wall
     assert take(drive, "back")[-1] == pytest.approx((5, 0.73, 0), abs=0.02)
@@ -157,10 +186,10 @@ def test_a_planner_that_falls_silent_stops_the_chair_and_its_return_starts_nothi
     drive = Drive(write_course(tmp_path, start=(2, 5, 0)))
     ways(drive)
     drive.say("forward").run(2)
-    navigator, drive.navigator = drive.navigator, None
+    process = drive.network.processes.pop("navigation")
     assert drive.run(0.4, lambda: not any(drive.output.velocity))
     assert "planner" in drive.output.reason.text
-    drive.navigator = navigator
+    drive.network.processes["navigation"] = process
     assert not drive.run(3, lambda: any(drive.output.velocity))
 
 

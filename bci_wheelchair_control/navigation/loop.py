@@ -1,0 +1,58 @@
+"""The navigator on a bus: orders and sensors in, and a velocity and progress out."""
+
+import functools
+from collections.abc import Callable
+from concurrent.futures import Executor
+
+from bci_wheelchair_control.core.bus import Bus
+from bci_wheelchair_control.geometry import load_geometry
+from bci_wheelchair_control.messages.orders import Order, Progress
+from bci_wheelchair_control.navigation.navigator import CYCLE_S, Navigator
+from bci_wheelchair_control.navigation.places import find_place
+from bci_wheelchair_control.navigation.routing.site import Site
+from bci_wheelchair_control.navigation.settings import NavigationSettings
+from bci_wheelchair_interfaces import topics
+from bci_wheelchair_interfaces.errors import InputError
+
+REPORT_PERIOD_S = 0.2
+
+
+class NavigationLoop:
+    """Proposes a velocity in every cycle, zero included, so that its silence means trouble."""
+
+    def __init__(
+        self, bus: Bus, settings: NavigationSettings, site: Site | None, worker: Executor | None
+    ) -> None:
+        geometry = load_geometry(settings.geometry)
+        if not geometry.lidars:
+            raise InputError("navigation needs a lidar, and the geometry has none")
+        start = find_place(site.places, settings.start) if site and settings.start else None
+        self.navigator = navigator = Navigator(geometry, settings.safety, site, worker, start)
+        self.progress = Progress()
+        self.on_news: Callable[[], None] = lambda: None
+        self._bus, costmap = bus, navigator.costmap
+        self._propose = bus.publisher(topics.proposals(nav2=settings.nav2))
+        self._report = bus.publisher(topics.PROGRESS)
+        bus.subscribe(topics.ODOM, costmap.on_odometry)
+        for name in costmap.sonars.lone:
+            bus.subscribe(topics.sonar(name), functools.partial(costmap.on_range, name))
+        for name in geometry.lidars:
+            bus.subscribe(topics.scan(name), functools.partial(navigator.on_scan, name))
+        bus.subscribe(topics.ORDER, self._on_order)
+        if places := navigator.places:
+            bus.subscribe(topics.PREVIEW_PLACE, lambda name, *_: places.preview(name))
+        bus.every(CYCLE_S, self._cycle)
+        bus.every(REPORT_PERIOD_S, lambda: self._report(self.progress))
+
+    def _on_order(self, order: Order | None, now_s: float, _age_s: float) -> None:
+        order = order or Order(-1)
+        self.navigator.on_order(order, now_s)
+        if order.number != self.progress.number:
+            self._cycle()
+
+    def _cycle(self) -> None:
+        self._propose(self.navigator.step(self._bus.now_s()))
+        before, self.progress = self.progress, self.navigator.progress
+        if self.progress != before:
+            self.on_news()
+            self._report(self.progress)

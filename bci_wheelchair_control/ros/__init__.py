@@ -1,0 +1,1 @@
+"""ROS messages to plain values and back, for the control and navigation nodes."""

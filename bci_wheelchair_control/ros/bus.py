@@ -1,0 +1,164 @@
+"""The bus on a ROS node: each topic's type, quality of service and conversion, in one table."""
+
+import functools
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import Joy, LaserScan, Range
+from std_msgs.msg import Bool, Empty, Float32, String
+
+from bci_wheelchair_control.core import frames, reasons
+from bci_wheelchair_control.core.bus import Listener
+from bci_wheelchair_control.core.poses import floor_pose, map_pose
+from bci_wheelchair_control.geometry import Pose, Velocity
+from bci_wheelchair_control.messages.orders import Order, Progress
+from bci_wheelchair_control.messages.state import GoalRequest
+from bci_wheelchair_control.perception.costmap import LocalCostmap
+from bci_wheelchair_control.perception.deskew import read_scan
+from bci_wheelchair_control.ros.sensors import MountListener, read_range
+from bci_wheelchair_interfaces import intent_fields, topics
+from bci_wheelchair_interfaces.codec import Message
+from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.ros import messages, qos
+from bci_wheelchair_interfaces.ros.node import ChairNode
+
+Tap = Callable[[Any, Mapping[str, Any]], object]
+
+
+class _Wire(NamedTuple):
+    kind: type
+    profile: Any
+    read: Callable[[Any], Any] = lambda message: message.data
+    """If this raises `InputError`, the listener gets None."""
+
+
+def _json(kind: type[Message], profile: Any) -> _Wire:
+    return _Wire(String, profile, lambda message: kind.from_json(message.data))
+
+
+def _goal_pose(message: PoseStamped) -> Pose | reasons.Reason:
+    try:
+        return map_pose(message.header, message.pose)
+    except InputError as error:
+        return reasons.bad_goal(str(error))
+
+
+_PROPOSAL = _Wire(TwistStamped, qos.SENSOR, lambda m: Velocity(m.twist.linear.x, m.twist.angular.z))
+_WIRES = {
+    topics.INTENT: _Wire(Joy, qos.STREAM, intent_fields.unpack),
+    topics.ODOM: _Wire(Odometry, qos.SENSOR, lambda message: floor_pose(message.pose.pose)),
+    "sonar": _Wire(Range, qos.SENSOR, read_range),
+    topics.SCAN: _Wire(LaserScan, qos.SENSOR),
+    topics.JOY: _Wire(Joy, qos.SENSOR, lambda message: (message.axes, message.buttons)),
+    topics.QOO: _Wire(Float32, qos.SENSOR),
+    topics.FATIGUE: _Wire(Float32, qos.SENSOR),
+    topics.OPERATOR_ALIVE: _Wire(Empty, qos.SENSOR, lambda _: None),
+    topics.LIGHTS_SHOWN: _Wire(Bool, qos.SENSOR),
+    topics.BASE_FAULT: _Wire(String, qos.STATE),
+    topics.GOAL_PLACE: _Wire(String, qos.STREAM),
+    topics.GOAL_POSE: _Wire(PoseStamped, qos.STREAM, _goal_pose),
+    topics.GOAL_REQUEST: _json(GoalRequest, qos.STREAM),
+    topics.ORDER: _json(Order, qos.STREAM),
+    topics.PROGRESS: _json(Progress, qos.LATEST),
+    topics.PREVIEW_PLACE: _Wire(String, qos.STREAM),
+    topics.CHAIR_STATE: _Wire(String, qos.STATE),
+    topics.MENU: _Wire(String, qos.STATE),
+    topics.ALARM: _Wire(Bool, qos.STATE),
+    topics.CMD_VEL: _PROPOSAL,
+    **{topics.proposals(nav2=nav2): _PROPOSAL for nav2 in (False, True)},
+}
+_GOALS = (topics.GOAL_PLACE, topics.GOAL_POSE, topics.GOAL_REQUEST)
+
+
+class RosBus:
+    """A topic with no row of its own goes by its first word, as `scan/rear` does."""
+
+    def __init__(self, node: ChairNode, *, cmd_vel_stamped: bool = True) -> None:
+        self._node, self._is_stamped = node, cmd_vel_stamped
+        self._began_s = 0.0
+        self._drivers: dict[str, str] = {}
+        self.taps: dict[str, Tap] = {}
+        """Each is shown a topic's ROS message, and its metadata, before the listener is called."""
+
+    def now_s(self) -> float:
+        return time.monotonic()
+
+    def every(self, period_s: float, callback: Callable[[], object]) -> None:
+        def call() -> None:
+            self._began_s = self._node.now_s()
+            callback()
+
+        self._node.every(period_s, call)
+
+    def subscribe(self, topic: str, take: Listener) -> None:
+        wire = _WIRES.get(topic) or _WIRES[topic.partition("/")[0]]
+
+        def deliver(message: Any, info: Mapping[str, Any]) -> None:
+            self._began_s, value = self._node.now_s(), None
+            if tap := self.taps.get(topic):
+                tap(message, info)
+            age_s = self._age_s(topic, message, info)
+            if wire.kind is LaserScan:
+                value, late_s = read_scan(message, self._drivers[topic])
+                age_s -= min(late_s, max(age_s, 0.0))
+            else:
+                with suppress(InputError):
+                    value = wire.read(message)
+            take(value, time.monotonic(), age_s)
+
+        self._node.create_subscription(wire.kind, topic, deliver, wire.profile)
+
+    def publisher(self, topic: str) -> Callable[[Any], None]:
+        if topic == topics.DIAGNOSTICS:
+            return lambda _: self._node.report()
+        kind, profile, _ = _WIRES[topic]
+        if kind is TwistStamped:
+            return self._velocity_publisher(topic)
+        publish = self._node.create_publisher(kind, topic, profile).publish
+        return lambda value: publish(
+            kind(data=value.to_json() if isinstance(value, Message) else value)
+        )
+
+    def follow_scanners(self, costmap: LocalCostmap) -> None:
+        """Read each scanner by its driver's habits, and give it the mount that `/tf_static` has."""
+        self._drivers = {topics.scan(n): own.driver for n, own in costmap.geometry.lidars.items()}
+        mounts = MountListener(self._node)
+
+        def update(name: str, message: LaserScan, _info: object) -> None:
+            scanner = costmap.scanners[name].scanner
+            mounts.update(
+                name,
+                message.header.frame_id,
+                lambda mount: scanner.set_mount(mount.pose, upside_down=mount.upside_down),
+            )
+
+        self.taps |= {topics.scan(n): functools.partial(update, n) for n in costmap.scanners}
+
+    def _velocity_publisher(self, topic: str) -> Callable[[Velocity], None]:
+        is_final = topic == topics.CMD_VEL
+        is_stamped = self._is_stamped or not is_final
+        sender = self._node.create_publisher(
+            TwistStamped if is_stamped else Twist, topic, qos.LATEST
+        )
+        stamped = TwistStamped(header=messages.header(0.0, frames.BASE))
+
+        def send(velocity: Velocity) -> None:  # refilled, since building costs more than sending
+            # A proposal is as old as the cycle that it comes from.
+            stamped.header.stamp = messages.to_stamp(
+                self._node.now_s() if is_final else self._began_s
+            )
+            stamped.twist.linear.x, stamped.twist.angular.z = map(float, velocity)
+            sender.publish(stamped if is_stamped else stamped.twist)
+
+        return send
+
+    def _age_s(self, topic: str, message: Any, info: Mapping[str, Any]) -> float:
+        header = getattr(message, "header", None)
+        stamp_s = messages.stamp_seconds(header.stamp) if header else 0.0
+        if stamp_s or (header and topic not in _GOALS):
+            return self._node.now_s() - stamp_s
+        return time.time() - info["source_timestamp"] * 1e-9 if info["source_timestamp"] else 0.0

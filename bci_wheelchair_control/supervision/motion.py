@@ -1,0 +1,149 @@
+"""Carrying out what the supervisor allows: from a driver or the hand control to the filter."""
+
+import math
+
+from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.reasons import Reason
+from bci_wheelchair_control.driving.direct import DirectDriver
+from bci_wheelchair_control.driving.driver import Driver
+from bci_wheelchair_control.driving.hand_control import HandControl
+from bci_wheelchair_control.driving.navigated import NavigatedDriver
+from bci_wheelchair_control.geometry import Geometry, Pose, Velocity
+from bci_wheelchair_control.messages.orders import Progress
+from bci_wheelchair_control.messages.state import Mode
+from bci_wheelchair_control.perception.costmap import LocalCostmap, Obstacles
+from bci_wheelchair_control.safety.filter import SafetyFilter
+from bci_wheelchair_control.safety.stall import StallCheck
+from bci_wheelchair_control.settings import ControlSettings
+from bci_wheelchair_control.supervision.guards import Guards
+from bci_wheelchair_interfaces.commands import Command, Intent
+
+STEP_S = 0.05
+MAX_STEP_GAP_S = 0.25
+"""The base's own timeout: after a longer gap it has stopped, and must not be set going again."""
+MIN_ALARM_S = 1.0
+REMINDER_FRACTION = 0.6
+MEMORY_REACH = 2.0
+"""Times the filter's reach, so that floor is still known when the chair has driven up to it."""
+
+_NO_PLANNER = Progress()
+
+
+def is_navigated(settings: ControlSettings, geometry: Geometry) -> bool:
+    """Whether the navigation node does the driving."""
+    return settings.assist and bool(geometry.lidars)
+
+
+class Motion:
+    """The velocity, and why it is zero. It decides nothing about who may drive."""
+
+    def __init__(self, settings: ControlSettings, geometry: Geometry) -> None:
+        self.safety = SafetyFilter(geometry, settings.safety, settings.motion.cruise_speed_m_s)
+        self._limits = limits = self.safety.limits
+        self.costmap = costmap = LocalCostmap(geometry, limits, MEMORY_REACH * self.safety.reach_m)
+        self.hand = HandControl(settings.hand, limits)
+        self.navigation: NavigatedDriver | None = None
+        if is_navigated(settings, geometry):
+            self.navigation = NavigatedDriver(settings.motion, limits, costmap)
+        self.driver: Driver = self.navigation or DirectDriver(settings, costmap, self.safety)
+        self._stall = StallCheck(geometry.body)
+        self.velocity = Velocity()
+        self.last_stop: Reason | None = None
+        """Why the chair stands still; None if it has simply not been asked to move."""
+        self.halted_s = -math.inf
+        """A command counts only if all of its EEG is newer than this."""
+        self.forced_stops = 0
+        self.reminder_s = self._deadline_s = math.inf
+        self._stepped_s: float | None = None
+
+    @property
+    def is_moving(self) -> bool:
+        """Whether anything is being carried out."""
+        return not self.driver.is_still or any(self.velocity)
+
+    @property
+    def progress(self) -> Progress:
+        """The planner's latest word."""
+        return self.navigation.progress if self.navigation else _NO_PLANNER
+
+    def is_overdue(self, now_s: float) -> bool:
+        """Return whether the last step was too long ago."""
+        return self._stepped_s is not None and not 0 <= now_s - self._stepped_s <= MAX_STEP_GAP_S
+
+    def eeg_from_s(self, intent: Intent, now_s: float, age_s: float) -> float:
+        """Return when the EEG behind an intent began."""
+        span_s = self._limits.assumed_span_s if intent.span_s is None else intent.span_s
+        return now_s - max(age_s, 0.0) - span_s
+
+    def adopt(self, intent: Intent, max_travel_m: float) -> None:
+        """Fit the driver to what this decoder can do."""
+        self.driver.max_travel_m, commands = max_travel_m, intent.commands
+        self.driver.can_turn = not commands or Command.LEFT in commands or Command.RIGHT in commands
+
+    def halt(self, reason: Reason | None, now_s: float) -> None:
+        """Ask for zero at once, and forget all that was asked for."""
+        self.driver.halt()
+        self.velocity, self.last_stop, self.halted_s = Velocity(), reason, now_s
+
+    def obey(self, command: Command, now_s: float, eeg_from_s: float) -> Reason | None:
+        """Hand a command to the driver, and return why it was refused."""
+        if command is Command.FASTER:
+            self.driver.speed_up()
+            refusal = reasons.NO_EFFECT if self.driver.is_still else None
+        else:
+            refusal = self.driver.obey(command, now_s, eeg_from_s)
+        if not self.driver.is_still:
+            self._set_off(now_s, self._limits.max_unprompted_s)
+        elif refusal not in (reasons.NO_EFFECT, reasons.TOO_EARLY):
+            self.last_stop = refusal
+        return refusal
+
+    def go_to(self, place: str | Pose, now_s: float) -> None:
+        """Order a trip. Its route is its own limit, so it needs no further command."""
+        if self.navigation:
+            self.navigation.go_to(place, now_s)
+            self._set_off(now_s, math.inf)
+
+    def is_blocked(self, mode: Mode) -> bool:
+        """Return whether the filter would stop the present velocity outright."""
+        obstacles = self.costmap.obstacles(self.safety.reach_m, suspected=mode is not Mode.HAND)
+        return bool(self.safety.apply(self.velocity, self.velocity, obstacles, 0.0).blocked)
+
+    def step(self, mode: Mode, now_s: float, guards: Guards) -> Reason | None:
+        """Set `velocity` for now, and return any reason for a forced stop."""
+        step_s = 0.0 if self._stepped_s is None else min(now_s - self._stepped_s, 2 * STEP_S)
+        self._stepped_s, by_hand = now_s, mode is Mode.HAND
+        if guards.is_overridden:
+            obstacles, wanted = self.costmap.live_obstacles(now_s), self.hand.crawl
+        else:
+            obstacles = self.costmap.obstacles(self.safety.reach_m, suspected=not by_hand)
+            wanted = self.hand.crawl if guards.doubts_mount else self.hand.velocity
+            if not by_hand:
+                wanted = self._wanted(obstacles, guards.operator.speed_factor, now_s)
+        filtered = self.safety.apply(wanted, self.velocity, obstacles, step_s)
+        self.velocity = filtered.velocity
+
+        stop = filtered.blocked if by_hand else self.driver.review(filtered, now_s)
+        if self._stall.is_stalled(self.velocity, self.costmap.pose, now_s):
+            self.costmap.on_stall(self.velocity)
+            stop = stop or reasons.STALLED
+        if not self.driver.is_still and now_s > self._deadline_s:
+            stop = stop or reasons.UNPROMPTED
+        if stop == reasons.NO_WAY:  # nothing moved, so the rider need not start afresh
+            stop, self.last_stop = None, stop
+        elif by_hand and any(self.velocity):
+            self.last_stop = None
+        elif self.last_stop == reasons.OBSTACLE and now_s - self.halted_s >= MIN_ALARM_S:
+            ahead = Velocity(self.driver.speed_m_s, 0.0)
+            if self.safety.clear_fraction(ahead, obstacles.seen) == 1:
+                self.last_stop = reasons.passed(reasons.OBSTACLE)
+        return stop
+
+    def _set_off(self, now_s: float, unprompted_s: float) -> None:
+        self.last_stop, self._deadline_s = None, now_s + unprompted_s
+        self.reminder_s = now_s + REMINDER_FRACTION * unprompted_s
+
+    def _wanted(self, obstacles: Obstacles, speed_factor: float, now_s: float) -> Velocity:
+        linear_m_s, angular_rad_s = self.driver.velocity(self.velocity, obstacles, now_s)
+        factor = speed_factor if linear_m_s else 1.0
+        return Velocity(linear_m_s * factor, angular_rad_s * factor)
