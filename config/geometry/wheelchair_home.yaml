@@ -15,13 +15,7 @@ knee_height_m: 0.65
 lidars:
   front: {x_m: 0.55, y_m: 0.325, z_m: 0.3, yaw_deg: 45, field_of_view_deg: 270, min_range_m: 0.02, max_range_m: 10.0, no_return: zero}
   rear: {x_m: -0.55, y_m: -0.325, z_m: 0.3, yaw_deg: -135, field_of_view_deg: 270, min_range_m: 0.02, max_range_m: 10.0, no_return: zero}
-# On a mast behind the rider, above their head, so that all that could strike them is in view.
+# On a mast, well above the rider's head, so that all that could strike them is in view.
 depth_cameras:
-  front: {x_m: 0.0, y_m: 0.0, z_m: 1.5, yaw_deg: 0, pitch_deg: 36, min_range_m: 0.35, max_range_m: 5.0, field_of_view_deg: 73, width_px: 160, height_px: 120}
-  rear: {x_m: -0.25, y_m: 0.0, z_m: 1.5, yaw_deg: 180, pitch_deg: 42, min_range_m: 0.35, max_range_m: 5.0, field_of_view_deg: 73, width_px: 160, height_px: 120, rate_hz: 10}
-# Under the armrests. They see the floor between the cameras' views, which a turn on the spot sweeps.
-cliff_sensors:
-  front_left: {x_m: 0.27, y_m: 0.3, z_m: 0.5, yaw_deg: 90, pitch_deg: 52, max_range_m: 3.0}
-  front_right: {x_m: 0.27, y_m: -0.3, z_m: 0.5, yaw_deg: -90, pitch_deg: 52, max_range_m: 3.0}
-  rear_left: {x_m: -0.27, y_m: 0.3, z_m: 0.5, yaw_deg: 90, pitch_deg: 52, max_range_m: 3.0}
-  rear_right: {x_m: -0.27, y_m: -0.3, z_m: 0.5, yaw_deg: -90, pitch_deg: 52, max_range_m: 3.0}
+  front: {x_m: -0.1, y_m: 0.0, z_m: 1.62, yaw_deg: 0, pitch_deg: 46, min_range_m: 0.3, max_range_m: 5.0, width_px: 176, height_px: 102}
+  rear: {x_m: -0.2, y_m: 0.0, z_m: 1.62, yaw_deg: 180, pitch_deg: 54, min_range_m: 0.3, max_range_m: 5.0, width_px: 176, height_px: 102, rate_hz: 10}

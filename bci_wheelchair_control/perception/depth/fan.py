@@ -29,9 +29,10 @@ class Fan:
         self._heading = complex(np.exp(1j * math.radians(camera.yaw_deg)))
         sectors, rings = np.indices(self.shape) + 0.5
         self.outward: Points = self._heading * np.exp(1j * SECTOR_RAD * (sectors - SECTORS / 2))
+        self.ranges_m = (RING_M * rings).astype(np.float32)
         self.centres: Points = RING_M * rings * self.outward
         self.gaps_m = gaps_m(body, self.centres)
-        self.sights_m = np.hypot(np.abs(self.centres - under), camera.z_m)
+        self.sights_m = np.hypot(np.abs(self.centres - under), camera.z_m).astype(np.float32)
         """From the camera to each cell."""
         self.is_inner = np.pad(np.ones(np.subtract(self.shape, 2), bool), 1)
 
@@ -68,9 +69,12 @@ def around(grid: Grid) -> Grid:
 
 def grown(is_set: Grid, sectors: int, rings: int) -> Grid:
     """Return the cells within so many sectors and rings of one that is set."""
-    is_set = is_set.copy()
-    for lines, count in ((is_set, sectors), (is_set.T, rings)):
-        for _ in range(count):
-            lines[1:] |= lines[:-1]
-            lines[:-1] |= lines[1:]
+    if not is_set.any():
+        return is_set.copy()
+    for count in (sectors, rings):
+        wider = is_set.copy()
+        for shift in range(1, count + 1):
+            wider[shift:] |= is_set[:-shift]
+            wider[:-shift] |= is_set[shift:]
+        is_set = np.ascontiguousarray(wider.T)
     return is_set

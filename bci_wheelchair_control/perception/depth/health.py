@@ -30,6 +30,7 @@ class CameraHealth:
         self._part, self._camera = part, camera
         self._share, self._depths_m = 0.0, np.empty(0)
         self._changed_m, self._level_m, self._tilted = 0.0, math.inf, 0
+        self._faces_slope = False
 
     def fault(self, view: View, travel_m: float, *, faces_floor: bool) -> Reason | None:
         """Return what is wrong with the camera, if anything is.
@@ -54,17 +55,17 @@ class CameraHealth:
     def _is_knocked(self, view: View, travel_m: float) -> bool:
         """Whether the floor leans. A slope ahead does too, but at another distance."""
         plane, camera = view.plane, self._camera
-        if not (
-            plane
-            and plane.share > FLOOR_SHARE
-            and abs(plane.camera_height_m - camera.z_m) < SAME_HEIGHT_M
-        ):
+        if not (plane and plane.share > FLOOR_SHARE):
             self._tilted = 0
             return False
+        is_level = math.degrees(plane.tilt_rad) < ASKEW_DEG
+        is_apart = abs(plane.camera_height_m - camera.z_m) > SAME_HEIGHT_M
+        # Such a slope comes nearer as the chair does, until it too passes under the camera.
+        self._faces_slope = not is_level and (is_apart or self._faces_slope)
         pitch_deg, _ = plane.attitude_deg(camera)
         is_tilted = abs(pitch_deg - camera.pitch_deg) > KNOCKED_PITCH_DEG
         is_tilted |= math.degrees(plane.tilt_rad) > KNOCKED_ROLL_DEG
-        self._tilted = self._tilted + 1 if is_tilted else 0
-        if math.degrees(plane.tilt_rad) < ASKEW_DEG or travel_m < self._level_m:
+        self._tilted = self._tilted + 1 if is_tilted and not self._faces_slope else 0
+        if is_level or is_apart or travel_m < self._level_m:
             self._level_m = travel_m
         return self._tilted >= KNOCKED_IMAGES or travel_m - self._level_m > ASKEW_M

@@ -16,10 +16,10 @@ from bci_wheelchair_control.perception.layers.layer import Layer
 from bci_wheelchair_interfaces.arrays import Booleans
 
 SPOT_M = 0.07
-"""The radius of the floor that one reading stands for."""
+"""The radius of the mark that a drop is given."""
 STEP_SLACK_M = 0.008
 """A ramp that begins between the wheels and the spot adds to the step."""
-START_MARGIN = 0.65
+MARGIN_M, TRACK_M = 0.045, 0.13
 FRESH_S = 0.15
 _RIM = SPOT_M * np.exp(1j * np.arange(8) * math.tau / 8)
 _NORMALS = np.exp(1j * np.arange(32) * math.tau / 32)
@@ -102,10 +102,14 @@ class CliffLayer(Layer):
         spots = np.array(
             [self._spot(n) for n, at_s in self._floor_s.items() if now_s - at_s < FRESH_S]
         )
-        centres = floor.centres(position(pose), float(np.abs(spots).max()) + SPOT_M)
-        # The margin that the chair is taken to start with must join on to the spots.
-        margin = START_MARGIN * _RIM * (self._ground.travel_m < SPOT_M / 2)
-        outline = np.append(np.add.outer(self._corners, margin), np.add.outer(spots, _RIM))
+        centres = floor.centres(position(pose), float(np.abs(spots).max()) + TRACK_M)
+        # A spot in the track of a wheel stands for the body's side, with its margin.
+        side_m = self._ground.body.width_m / 2 + MARGIN_M
+        is_in_track = np.abs(np.abs(spots.imag) - side_m) < TRACK_M
+        sides = spots.real + 1j * np.copysign(side_m, spots.imag)
+        # The margin that the chair is taken to start with must join on to those.
+        margin = 1j * np.sign(self._corners.imag) * MARGIN_M * (self._ground.travel_m < MARGIN_M)
+        outline = np.concatenate([self._corners + margin, spots, sides[is_in_track]])
         is_floor = _is_in_hull(to_local(centres, pose), outline)
         floor.add_sure(centres[is_floor], self._ground.travel_m)
 

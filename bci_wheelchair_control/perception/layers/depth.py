@@ -24,10 +24,11 @@ from bci_wheelchair_control.perception.hazards import (
 from bci_wheelchair_control.perception.layers.ground import GroundLayer
 from bci_wheelchair_control.perception.layers.layer import Layer
 from bci_wheelchair_control.perception.layers.scanner import MAX_SILENCE_S, MISSABLE_SCANS
-from bci_wheelchair_interfaces.arrays import Booleans, Floats
+from bci_wheelchair_interfaces.arrays import Booleans, Floats, Integers
 
-MISSES = 3
-"""A mark is gone once this many images have shown its place clear; or one, if one made it."""
+BELIEVED, CERTAIN = 3, 5
+"""Each image that shows a mark adds one, and each that shows its place clear takes one away."""
+SAME_MARK_M = 0.05
 ERROR_M, ERROR_PER_M = 0.015, 0.015
 """How far a point may lie from the surface that it stands for, at a distance from the camera."""
 ON_THE_FLOOR_M = 0.12
@@ -65,7 +66,8 @@ class DepthLayer(Layer):
 
     def forget(self) -> None:
         super().forget()
-        self._misses, self._seen_at_m = np.empty(0, np.int8), np.empty(0)
+        self._candidates, self._seen_at_m = self.marks, np.empty(0)
+        self._evidence: Integers = np.empty(0, np.intp)
         self._job: tuple[Future[View], Pose, float, float] | None = None
 
     def cause(self, now_s: float) -> Reason | None:
@@ -98,36 +100,64 @@ class DepthLayer(Layer):
         if not self._watchdog.feed(now_s, age_s=age_s, timeout_s=self._timeout_s):
             return
         self.view, ground, fan = view, self._ground, self._terrain.fan
-        samples = fan.centres[::4, ::4].ravel()
-        is_known = ground.floor.is_sure(to_world(samples[view.rays.in_view(samples)], pose))
+        is_known = ground.floor.is_sure(
+            to_world(fan.centres[self._terrain.faced(view.rays)][::16], pose)
+        )
         faces_floor = is_known.sum() > FACED_SHARE * len(is_known)
         if fault := self._health.fault(view, ground.travel_m, faces_floor=bool(faces_floor)):
             self._watchdog.complain(fault, now_s + self._timeout_s)
             return
         reach_m = min(fan.reach_m, ground.floor.reach_m)
         centres = ground.floor.centres(complex(pose.x_m, pose.y_m), reach_m)
-        local = to_local(centres, pose).astype(np.complex64)
-        cells = fan.cells(local.real, local.imag)
-        ground.floor.add_clear(centres[view.is_known.take(cells)], ground.travel_m)
+        local = to_local(centres.astype(np.complex64), pose)
+        cells = fan.cells(local.real.copy(), local.imag.copy())
+        ground.floor.add_clear(
+            centres[(view.is_known & ~view.is_sure).take(cells)], ground.travel_m
+        )
         ground.floor.add_sure(centres[view.is_sure.take(cells)], ground.travel_m)
         self._update_marks(view, pose)
 
     def _update_marks(self, view: View, pose: Pose) -> None:
-        ground, old = self._ground, self.marks
-        misses = self._misses + self._is_clear(view, to_local(old.places, pose), old.heights_m)
-        kept = (misses < MISSES) & ground.remembers(old.places, self._seen_at_m)
-        kept &= gaps_m(ground.body, to_local(over_the_knees(ground.body, old, pose), pose)) > 0
-        new = view.marks.only(np.abs(view.marks.places) < 1.5 * ground.floor.reach_m)
-        new = new.only(~self._is_scanned(new, pose))
+        """Count the evidence for each mark. One that is not yet believed fades unless it recurs."""
+        ground, old = self._ground, self._candidates
+        is_new = np.abs(view.marks.places) < 1.5 * ground.floor.reach_m
+        is_new[is_new] = ~self._is_scanned(view.marks.only(is_new), pose)
+        new = view.marks.only(is_new)
         new = new._replace(places=to_world(new.places, pose))
         new_keys, first = np.unique(self._keys(new), return_index=True)
+        new, is_plain = new.only(first), view.is_plain[is_new][first]
+        evidence = np.full(len(first), BELIEVED)
+        evidence[~is_plain] = 1 + self._evidence_near(new.places[~is_plain])
+
+        is_clear = self._is_clear(view, to_local(old.places, pose), old.heights_m)
+        left = self._evidence - (is_clear | (self._evidence < BELIEVED))
+        kept = (left > 0) & ground.remembers(old.places, self._seen_at_m)
+        kept &= gaps_m(ground.body, to_local(over_the_knees(ground.body, old, pose), pose)) > 0
         old_keys = self._keys(old)
-        is_again = np.isin(new_keys, old_keys[kept], assume_unique=True)
-        kept &= ~np.isin(old_keys, new_keys, assume_unique=True)
-        self.marks = joined([old.only(kept), new.only(first)])
-        self.surfaces = self.marks.places
-        self._misses = np.append(misses[kept], np.where(is_again, 0, MISSES - 1))
+        _, was, again = np.intersect1d(old_keys, new_keys, assume_unique=True, return_indices=True)
+        evidence[again] = np.maximum(evidence[again], self._evidence[was] + 1)
+        kept[was] = False
+
+        self._candidates = joined([old.only(kept), new])
+        self._evidence = np.append(left[kept], np.minimum(evidence, CERTAIN))
         self._seen_at_m = np.append(self._seen_at_m[kept], np.full(len(first), ground.travel_m))
+        self.marks = self._candidates.only(self._evidence >= BELIEVED)
+        self.surfaces = self.marks.places
+
+    def _evidence_near(self, places: Points) -> Integers:
+        """Return that of the nearest older mark on the floor, if there is one close by."""
+        is_low = self._candidates.kinds != Hazard.OVERHANG
+        nearest = self._nearest(self._candidates.places[is_low], places, SAME_MARK_M)[1]
+        return np.append(self._evidence[is_low], 0)[nearest]
+
+    def _nearest(self, points: Points, places: Points, within_m: float) -> tuple[Floats, Integers]:
+        """Return how far each place is from a point, and which: inf and one too many for none."""
+        if not (len(points) and len(places)):
+            return np.full(len(places), np.inf), np.full(len(places), len(points))
+        points_m, places_m = (np.column_stack([p.real, p.imag]) for p in (points, places))
+        tree = self._tree(points_m, balanced_tree=False, compact_nodes=False)
+        apart_m, nearest = tree.query(places_m, distance_upper_bound=within_m)
+        return apart_m, nearest
 
     def _keys(self, marks: Marks) -> Floats:
         """Return one number for each small cell and band of height."""
@@ -146,12 +176,6 @@ class DepthLayer(Layer):
     def _is_scanned(self, marks: Marks, pose: Pose) -> Booleans:
         """Return which marks, in the body's frame, stand on a surface that a lidar has."""
         scanned = np.concatenate([NO_POINTS, *(layer.surfaces for layer in self._scanners)])
-        if not (len(scanned) and len(marks.places)):
-            return np.zeros(len(marks.places), bool)
-        scanned, errors_m = to_local(scanned, pose), self._errors_m(marks.places)
-        tree = self._tree(
-            scanned.view(float).reshape(-1, 2), balanced_tree=False, compact_nodes=False
-        )
-        places = np.column_stack([marks.places.real, marks.places.imag])
-        apart_m = tree.query(places, distance_upper_bound=errors_m.max())[0]
+        errors_m = self._errors_m(marks.places)
+        apart_m, _ = self._nearest(to_local(scanned, pose), marks.places, errors_m.max(initial=0))
         return np.asarray((apart_m < errors_m) & (marks.kinds >= Hazard.LOW))

@@ -1,0 +1,98 @@
+"""Seeded drives straight at a drop, a step or a table, by a hand that never lets go."""
+
+import dataclasses
+import math
+from typing import NamedTuple
+
+import numpy as np
+import yaml
+
+from bci_wheelchair_control.core.plane import compose
+from bci_wheelchair_control.geometry import Pose, Velocity, load_geometry
+from bci_wheelchair_simulation.accidents import Accidents
+from bci_wheelchair_simulation.worlds.rays import Obstacles
+from bci_wheelchair_simulation.worlds.room import load_room
+
+HAZARDS = ("drop", "stairs", "step up", "table", "low thing")
+MOTIONS = ("forward", "curve", "turn", "reverse", "pass and turn")
+WALLS = [[[-4.5, -4], [4, -4], [4, 4.5], [-4, 4], [-4.5, -4]]]
+STEP_S = 0.05
+LATEST_S = 4.5
+CLEAR_M = 0.06
+"""The chair takes it that it starts with its margin to spare."""
+
+
+class Approach(NamedTuple):
+    hazard: str
+    motion: str
+    course: str
+    legs: list[tuple[float, Velocity]]
+    """Each velocity with the time until which it is asked for."""
+    blind_s: float
+    """When a chair that did as it was asked would fall or be struck."""
+
+    def wanted(self, time_s):
+        return next(velocity for until_s, velocity in self.legs if time_s < until_s)
+
+
+def write_course(folder, start=(0, 0, 0), goal=(3, 3), **features):
+    path = folder / "course.yaml"
+    content = {"walls": WALLS, "start": list(start), "route": [list(goal)], **features}
+    path.write_text(yaml.safe_dump(content))
+    return str(path)
+
+
+def draw(seed, folder, geometry="wheelchair_home"):
+    """Return an approach that would end badly for a chair that saw nothing."""
+    random, body = np.random.default_rng([seed, 26]), load_geometry(geometry).body
+    hazard, motion = HAZARDS[seed % 5], MOTIONS[(seed // 5 + seed) % 5]
+    features = _features(hazard, random)
+    room = load_room(write_course(folder, **features))
+    grown = {key: getattr(body, key) + CLEAR_M for key in ("front_m", "rear_m")}
+    roomy = dataclasses.replace(body, width_m=body.width_m + 2 * CLEAR_M, **grown)
+    judge, barriers = Accidents(body, room), Obstacles(room)
+    while True:
+        start = Pose(
+            random.uniform(-2.5, -0.3), random.uniform(-1.8, 1.8), random.uniform(-3.1, 3.1)
+        )
+        legs = _legs(motion, random)
+        if barriers.touches(roomy, start):
+            continue
+        approach, pose = Approach(hazard, motion, "", legs, 0.0), start
+        for time_s in np.arange(0, LATEST_S, 2 * STEP_S):
+            linear_m_s, angular_rad_s = approach.wanted(time_s)
+            step = Pose(2 * STEP_S * linear_m_s, 0, 2 * STEP_S * angular_rad_s)
+            before, pose = pose, compose(pose, step)
+            if judge.between(before, pose):
+                if len(legs) > 1 and time_s < legs[0][0]:
+                    break
+                place = (start.x_m, start.y_m, math.degrees(start.yaw_rad))
+                course = write_course(folder, place, **features)
+                return approach._replace(course=course, blind_s=float(time_s))
+
+
+def _features(hazard, random):
+    """The near edge lies along x = 0. Its ends are in reach, so corners are met too."""
+    half_m = float(random.uniform(0.45, 1.6))
+    area = [0, -half_m, 1.8, half_m]
+    height_m = float(random.choice([0.05, 0.05, 0.07, 0.12, 0.18]))
+    if hazard == "stairs":
+        return {"stairs": [{"area": area, "towards": "+x", "to_m": -1.26, "steps": 7}]}
+    if hazard == "table":
+        area = [0, -min(half_m + 0.2, 1.1), 0.9, min(half_m + 0.2, 1.1)]
+        return {"tables": [{"area": area, "height_m": float(random.uniform(0.55, 1.1))}]}
+    if hazard == "low thing":
+        return {"things": [{"area": [0, -0.2, 0.25, 0.2], "height_m": height_m + 0.03}]}
+    return {"levels": [{"area": area, "height_m": -height_m if hazard == "drop" else height_m}]}
+
+
+def _legs(motion, random):
+    speed_m_s, side = random.uniform(0.15, 0.6), float(random.choice([-1, 1]))
+    turn_rad_s = side * random.uniform(0.25, 0.8)
+    last = {
+        "forward": Velocity(speed_m_s, 0.0),
+        "curve": Velocity(speed_m_s, turn_rad_s * 0.8),
+        "reverse": Velocity(-speed_m_s / 2, turn_rad_s * random.choice([0, 0.4])),
+    }.get(motion, Velocity(0.0, turn_rad_s))
+    first = [(random.uniform(1.5, 3.0), Velocity(0.4, 0.0))] * (motion == "pass and turn")
+    return [*first, (math.inf, last)]
