@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.settings import Settings, setting
 
+USUAL_DELAY_S, MAX_DELAY_S = 0.2, 1.0
+"""The filter's margins and the path tracker's lead allow for the first. More is predicted."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class MotionSettings(Settings):
@@ -55,6 +58,20 @@ class SafetySettings(Settings):
     )
     max_unprompted_s: float = setting(
         30.0, doc="Longest drive without a new command", unit="s", low=1, high=120
+    )
+    base_delay_s: float = setting(
+        USUAL_DELAY_S,
+        doc="How far the wheels run behind their commands; doctor --measure-base finds it",
+        unit="s",
+        low=0,
+        high=MAX_DELAY_S,
+    )
+    dead_band_m_s: float = setting(
+        0.0,
+        doc="The least speed at which a wheel turns; doctor --measure-base finds it",
+        unit="m/s",
+        low=0,
+        high=0.2,
     )
     sensor_timeout_s: float = setting(
         0.3,

@@ -96,7 +96,7 @@ class ControlLoop:
         """Send the velocity first, then the orders and the state, and then touch the disk."""
         now_s, link = self._bus.now_s(), self._motion.navigation
         self.supervisor.step(now_s)
-        self._send[topics.CMD_VEL](self._motion.velocity)
+        self._send[topics.CMD_VEL](self._motion.response.pulsed(self._motion.velocity, now_s))
         for order in link.take_orders(now_s) if link else ():
             self._send[topics.ORDER](order)
         self._tell(state_of(self.supervisor, now_s), now_s)

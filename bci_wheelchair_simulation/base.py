@@ -6,6 +6,7 @@ import numpy as np
 
 from bci_wheelchair_control.bases.base import Base, BaseCommand, BaseReading
 from bci_wheelchair_control.geometry import Geometry, Wheels
+from bci_wheelchair_simulation.motors import Motors
 from bci_wheelchair_simulation.settings import SimulatorSettings
 
 SONAR_RATE_HZ = 20.0
@@ -40,7 +41,7 @@ class SimulatedBase(Base):
         self.simulator = simulator_type(settings, geometry, self.room)
         self._rates_hz = {name: lidar.rate_hz for name, lidar in geometry.lidars.items()}
         self._frame_rates_hz = {name: c.rate_hz for name, c in geometry.depth_cameras.items()}
-        self._speeds_rad_s = Wheels()
+        self._motors, self._speeds_rad_s = Motors(settings, geometry.body), Wheels()
         self._last_s: float | None = None
 
     def exchange(self, command: BaseCommand, now_s: float) -> BaseReading:
@@ -48,7 +49,8 @@ class SimulatedBase(Base):
         elapsed_s = 0.0 if last_s is None else now_s - last_s
         simulator.advance(self._speeds_rad_s, min(elapsed_s, WATCHDOG_S))
         simulator.advance(Wheels(), min(elapsed_s - WATCHDOG_S, COAST_S))
-        self._speeds_rad_s, self._last_s = command.speeds_rad_s, now_s
+        self._speeds_rad_s = self._motors.speeds_rad_s(command.speeds_rad_s, now_s, elapsed_s)
+        self._last_s = now_s
 
         def due(rate_hz: float) -> bool:
             # The offset keeps a sensor's turn from falling on a control step's own rounding.

@@ -64,6 +64,19 @@ class SimulatorSettings(WorldSettings):
     motor_lag_s: float = setting(
         0.15, doc="Time constant with which a wheel follows its command", unit="s", low=0, high=2
     )
+    command_delay_s: float = setting(
+        0.0, doc="How long a command takes to reach the motors", unit="s", low=0, high=1
+    )
+    dead_band_m_s: float = setting(
+        0.0,
+        doc="A wheel that is asked for less than this stands still",
+        unit="m/s",
+        low=0,
+        high=0.2,
+    )
+    caster_kick: float = setting(
+        0.0, doc="Share of a swivelling caster's speed that turns the chair aside", low=0, high=0.3
+    )
     wheel_mismatch: float = setting(
         0.02, doc="Fraction by which one wheel is larger; the seed picks which", low=0, high=0.2
     )

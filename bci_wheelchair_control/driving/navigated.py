@@ -36,7 +36,7 @@ class NavigatedDriver(Driver):
         remedy = "Wait for it to start, and close other programs."
         self.velocities = Watchdog("the planner", remedy)
         self._reports = Watchdog("the planner", remedy)
-        self.is_at_start = False
+        self.is_at_start, self.in_flight = False, Pose()
         self._proposed, self.progress = Velocity(), Progress()
         self._order = Order()
         self._unsent: list[Order] = []
@@ -138,4 +138,5 @@ class NavigatedDriver(Driver):
             travel_limit_m=self.max_travel_m if self.max_travel_m < math.inf else None,
             can_turn=self.can_turn,
             is_at_start=self.is_at_start,
+            in_flight=self.in_flight,
         )

@@ -14,7 +14,7 @@ _ORDINARY = (
     "shut_down",
     "canceled",
 )
-_STANDING = ("travel_limit", "not_fit_to_steer")
+_STANDING = ("travel_limit", "not_fit_to_steer", "slow_base")
 """Warnings that hold for a whole drive, and so are no news."""
 
 

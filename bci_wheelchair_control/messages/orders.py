@@ -33,6 +33,8 @@ class Order(Message):
     """False for a rider who has no `left` or `right`."""
     is_at_start: bool = False
     """Whether the start that the user gave still holds, as it does not once it has been used."""
+    in_flight: MapPose = (0.0, 0.0, 0.0)
+    """The motion that a base with an unusual delay has been sent, and has yet to begin."""
 
     @property
     def max_travel_m(self) -> float:

@@ -118,6 +118,7 @@ class Navigator:
     def on_order(self, order: Order, now_s: float) -> None:
         """Take an order. The first one heard is not carried out, since it may be an old one."""
         last, self._order = self._order, order
+        self.planner.in_flight = Pose(*order.in_flight)
         if last is not None and order.number == last.number:
             return
         if last is None and order.is_at_start and self._start and self.places:

@@ -29,14 +29,19 @@ class StallCheck:
         self._way = (0.0, 0.0)
         self._set_off_s = -math.inf
 
-    def is_stalled(self, velocity: Velocity, pose: Pose, now_s: float) -> bool:
-        """Note one step, and return whether the chair has all but failed to follow."""
+    def is_stalled(
+        self, velocity: Velocity, pose: Pose, now_s: float, later_s: float = 0.0
+    ) -> bool:
+        """Note one step, and return whether the chair has all but failed to follow.
+
+        The base is known to run `later_s` behind what is usual.
+        """
         marks, way = self._marks, (velocity.linear_m_s, velocity.angular_rad_s * self._track_m / 2)
         # After a start or a reversal, a base that lags rightly stands still for a moment.
         if way[0] * self._way[0] + way[1] * self._way[1] <= 0:
             self._set_off_s = now_s
         self._way = way
-        if now_s - self._set_off_s < LAG_S or not marks:
+        if now_s - self._set_off_s < LAG_S + later_s or not marks:
             marks.clear()
             marks.append(_Mark(now_s, 0.0, pose))
             return False

@@ -41,11 +41,18 @@ class WheelMonitor:
         self.rolls_until_s = -math.inf
         """Until when the chair counts as moving while it is told to stand."""
 
-    def runs_away(self, sent: Velocity, pose: Pose | None, now_s: float) -> bool:
-        """Take the command in force and odometry's pose, or None if that cannot be trusted."""
+    def runs_away(
+        self, sent: Velocity, pose: Pose | None, now_s: float, later_s: float = 0.0
+    ) -> bool:
+        """Take the command in force, and odometry's pose, or None if that cannot be trusted.
+
+        The base is known to run `later_s` behind what is usual.
+        """
         last, self._last = self._last, pose and (pose, now_s)
         step_s = now_s - last[1] if last else 0.0
-        was_resting, bound_m_s = not self._envelope_m_s.any(), self._bound_m_s(sent, step_s, now_s)
+        was_resting = not self._envelope_m_s.any()
+        self._sent.append((now_s, np.maximum(self._four(*sent), 0.0)))
+        bound_m_s = self._bound_m_s(now_s - LAG_S - LATE_ODOMETRY_S - later_s, step_s)
         if not (pose and last) or (was_resting and any(sent)):
             self._excess_m[:] = 0
             return False
@@ -60,10 +67,9 @@ class WheelMonitor:
         self.rolls_until_s = self.rolls_until_s if any(sent) else now_s + ROLLING_S
         return any(sent)
 
-    def _bound_m_s(self, sent: Velocity, step_s: float, now_s: float) -> Floats:
+    def _bound_m_s(self, since_s: float, step_s: float) -> Floats:
         """Return the most that a base may be doing which lags, overshoots and brakes weakly."""
-        self._sent.append((now_s, np.maximum(self._four(*sent), 0.0)))
-        while now_s - self._sent[0][0] > LAG_S + LATE_ODOMETRY_S:
+        while self._sent[0][0] < since_s:
             self._sent.popleft()
         held_m_s = np.maximum.reduce([speeds for _, speeds in self._sent])
         self._envelope_m_s = np.maximum(held_m_s, self._envelope_m_s - self._braking_m_s2 * step_s)

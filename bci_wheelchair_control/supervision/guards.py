@@ -55,10 +55,10 @@ class Guards:
         self.is_unfit_to_steer = is_unfit and self._needs_fit_model
         return self.intents.admit(intent, now_s, age_s)
 
-    def watch_wheels(self, sent: Velocity, now_s: float) -> None:
+    def watch_wheels(self, sent: Velocity, now_s: float, later_s: float) -> None:
         """Compare odometry with the command in force."""
         pose = None if self._costmap.odometry.cause(now_s) else self._costmap.pose
-        self.has_wheel_fault |= self._wheels.runs_away(sent, pose, now_s)
+        self.has_wheel_fault |= self._wheels.runs_away(sent, pose, now_s, later_s)
 
     def inhibits(self, mode: Mode, now_s: float) -> tuple[Reason, ...]:
         """Return all that forbids motion in this mode, the gravest first."""

@@ -2,7 +2,10 @@
 
 import math
 
+import numpy as np
+
 from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.plane import gaps_m, to_local
 from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.driving.direct import DirectDriver
 from bci_wheelchair_control.driving.driver import Driver
@@ -13,8 +16,9 @@ from bci_wheelchair_control.messages.orders import Progress
 from bci_wheelchair_control.messages.state import Mode
 from bci_wheelchair_control.perception.costmap import LocalCostmap, Obstacles
 from bci_wheelchair_control.safety.filter import SafetyFilter
+from bci_wheelchair_control.safety.response import BaseResponse
 from bci_wheelchair_control.safety.stall import StallCheck
-from bci_wheelchair_control.settings import ControlSettings
+from bci_wheelchair_control.settings import USUAL_DELAY_S, ControlSettings
 from bci_wheelchair_control.supervision.guards import Guards
 from bci_wheelchair_interfaces.commands import Command, Intent
 
@@ -46,6 +50,7 @@ class Motion:
         if is_navigated(settings, geometry):
             self.navigation = NavigatedDriver(settings.motion, limits, costmap)
         self.driver: Driver = self.navigation or DirectDriver(settings, costmap, self.safety)
+        self.response = BaseResponse(geometry.body, limits)
         self._stall = StallCheck(geometry.body)
         self.velocity = Velocity()
         self.last_stop: Reason | None = None
@@ -104,19 +109,23 @@ class Motion:
             self.navigation.go_to(place, now_s)
             self._set_off(now_s, math.inf)
 
-    def is_blocked(self, mode: Mode) -> bool:
+    def is_blocked(self, mode: Mode, now_s: float) -> bool:
         """Return whether the filter would stop the present velocity outright."""
-        obstacles = self.costmap.obstacles(self.safety.reach_m, suspected=mode is not Mode.HAND)
+        obstacles = self._obstacles(mode, now_s)
         return bool(self.safety.apply(self.velocity, self.velocity, obstacles, 0.0).blocked)
 
     def step(self, mode: Mode, now_s: float, guards: Guards) -> Reason | None:
         """Set `velocity` for now, and return any reason for a forced stop."""
         step_s = 0.0 if self._stepped_s is None else min(now_s - self._stepped_s, 2 * STEP_S)
         self._stepped_s, by_hand = now_s, mode is Mode.HAND
+        pose = None if self.costmap.odometry.cause(now_s) else self.costmap.pose
+        self.response.note(self.velocity, pose, now_s, step_s)
+        if self.navigation:
+            self.navigation.in_flight = self.response.in_flight(now_s, USUAL_DELAY_S)
         if guards.is_overridden:
             obstacles, wanted = self.costmap.live_obstacles(now_s), self.hand.crawl
         else:
-            obstacles = self.costmap.obstacles(self.safety.reach_m, suspected=not by_hand)
+            obstacles = self._obstacles(mode, now_s)
             wanted = self.hand.crawl if guards.doubts_mount else self.hand.velocity
             if not by_hand:
                 wanted = self._wanted(obstacles, guards.operator.speed_factor, now_s)
@@ -124,7 +133,9 @@ class Motion:
         self.velocity = filtered.velocity
 
         stop = filtered.blocked if by_hand else self.driver.review(filtered, now_s)
-        if self._stall.is_stalled(self.velocity, self.costmap.pose, now_s):
+        if self._stall.is_stalled(
+            self.velocity, self.costmap.pose, now_s, self.response.extra_delay_s
+        ):
             self.costmap.on_stall(self.velocity)
             stop = stop or reasons.STALLED
         if not self.driver.is_still and now_s > self._deadline_s:
@@ -138,6 +149,18 @@ class Motion:
             if self.safety.clear_fraction(ahead, obstacles.seen) == 1:
                 self.last_stop = reasons.passed(reasons.OBSTACLE)
         return stop
+
+    def _obstacles(self, mode: Mode, now_s: float) -> Obstacles:
+        """Return them as they will lie once the commands that are under way have taken effect."""
+        ahead, body = self.response.in_flight(now_s), self.costmap.geometry.body
+        reach_m = self.safety.reach_m + abs(ahead.x_m)
+        obstacles = self.costmap.obstacles(reach_m, suspected=mode is not Mode.HAND)
+        if not any(ahead):
+            return obstacles
+        moved = [to_local(points, ahead) for points in obstacles]
+        # What those commands would run into still counts where it is.
+        pairs = zip(moved, obstacles, strict=True)
+        return Obstacles(*(np.where(gaps_m(body, new) < 0, old, new) for new, old in pairs))
 
     def _set_off(self, now_s: float, unprompted_s: float) -> None:
         self.last_stop, self._deadline_s = None, now_s + unprompted_s

@@ -27,7 +27,10 @@ def state_of(supervisor: Supervisor, now_s: float) -> ChairState:
         motion="hand" if mode is Mode.HAND else driver.state,
         reason=_reason(supervisor),
         inhibits=supervisor.inhibits,
-        warnings=supervisor.guards.warnings(mode, motion.progress),
+        warnings=(
+            *supervisor.guards.warnings(mode, motion.progress),
+            *filter(None, [motion.response.warning]),
+        ),
         localization=localization,
         goal=goals.recent[-1] if goals.recent else None,
         goals=goals.recent,

@@ -135,7 +135,7 @@ class Supervisor:
     def step(self, now_s: float) -> None:
         """Work out `motion.velocity` for now: what is asked for, as far as the filter allows."""
         motion, guards = self.motion, self.guards
-        guards.watch_wheels(motion.velocity, now_s)
+        guards.watch_wheels(motion.velocity, now_s, motion.response.extra_delay_s)
         self._enforce(now_s)
         self._follow_planner(now_s)
         is_busy = motion.is_moving or self.mode in (Mode.MENU, Mode.TRIP, Mode.HAND)
@@ -151,7 +151,7 @@ class Supervisor:
 
     def must_stop(self, now_s: float) -> bool:
         """Return whether a reading that has just come forbids the present velocity."""
-        return bool(self._enforce(now_s)) or self.motion.is_blocked(self.mode)
+        return bool(self._enforce(now_s)) or self.motion.is_blocked(self.mode, now_s)
 
     def save(self) -> None:
         """Store what a restart must not forget. A disk can be slow, so send the velocity first."""

@@ -29,6 +29,7 @@ export const wakeSequence = ({ chair, menu }) =>
   chair?.mode === "parked" && menu?.phase !== "waking" ? chair.wake : [];
 
 const sentence = (text) => text.replace(/\.?$/, ".");
+const told = (reason) => reason && `${sentence(reason.text)} ${reason.remedy}`;
 const warning = (chair, codes) => chair?.warnings.find(({ code }) => codes.includes(code));
 
 function ofTrip({ goal }) {
@@ -124,6 +125,7 @@ function showNotes(state, view) {
     ["error", warning(chair, ["override"])?.text],
     ["error", warning(chair, ["zones_off"])?.text],
     ["warn", warning(chair, ["travel_limit"])?.text],
+    ["warn", view === "rider" ? "" : told(warning(chair, ["slow_base"]))],
     ["warn", isAsking(state) || chair?.mode === "trip" ? warning(chair, RIDER_STATE)?.text : ""],
     ["warn", fitness],
   ];

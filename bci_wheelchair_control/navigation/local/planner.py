@@ -7,6 +7,7 @@ import numpy as np
 from bci_wheelchair_control.core.plane import (
     NO_POINTS,
     Points,
+    compose,
     position,
     to_local,
     turning_radius_m,
@@ -72,6 +73,13 @@ class LocalPlanner:
         self._promised = paths.NO_PATH
         self._near: Points = NO_POINTS
         self._is_hemmed_in = False
+        self.in_flight = Pose()
+        """The motion that has been commanded, and that the wheels have yet to begin."""
+
+    @property
+    def _pose_ahead(self) -> Pose:
+        pose = self.costmap.pose  # whose yaw is unwrapped, and must stay so
+        return compose(pose, self.in_flight)._replace(yaw_rad=pose.yaw_rad + self.in_flight.yaw_rad)
 
     @property
     def remaining(self) -> Floats:
@@ -168,7 +176,7 @@ class LocalPlanner:
             self._checked_s = now_s
             self._check(now_s)
         velocity = self._tracker.velocity(
-            self.costmap.pose, self.costmap.velocity, speed_m_s, step_s
+            self._pose_ahead, self.costmap.velocity, speed_m_s, step_s
         )
         return self._eased_past(velocity) if any(velocity) else velocity
 
@@ -177,7 +185,7 @@ class LocalPlanner:
 
         Steering back onto a path swings the tail out, which in a doorway the filter would forbid.
         """
-        body, pose, (linear_m_s, angular_rad_s) = self.body, self.costmap.pose, velocity
+        body, pose, (linear_m_s, angular_rad_s) = self.body, self._pose_ahead, velocity
         near = self._near[np.abs(self._near - position(pose)) < self._border_m]
         points = to_local(near, pose)
         rim_m_s = abs(linear_m_s) + abs(angular_rad_s) * body.front_m
@@ -207,7 +215,7 @@ class LocalPlanner:
         gaps_m, travel_m = self.gaps_m(self.remaining), paths.travel_m(self.remaining, width_m)
         free = self.free_poses(gaps_m)
         is_soon = free < len(travel_m) and travel_m[free] < REPLAN_AHEAD * width_m
-        has_strayed = self._is_hemmed_in or tracker.error_m(self.costmap.pose) > STRAY * width_m
+        has_strayed = self._is_hemmed_in or tracker.error_m(self._pose_ahead) > STRAY * width_m
         if (is_soon or has_strayed) and not 0 <= now_s - self._replanned_s < REPLAN_PERIOD_S:
             self._replanned_s = now_s
             if self._replan():
@@ -231,7 +239,7 @@ class LocalPlanner:
         x_m, y_m, yaw_rad = ends[fitting[-1] if len(fitting) else -1]
         slack = 0.15 if len(fitting) else 0.4
         goal = Goal(complex(x_m, y_m), slack * width_m, yaw_rad, slack)
-        found = self.plan(self.costmap.pose, goal, near=promised, leeway_m=LEEWAY * width_m)
+        found = self.plan(self._pose_ahead, goal, near=promised, leeway_m=LEEWAY * width_m)
         if found.is_whole:
             self._tracker.follow(found.path)
         return found.is_whole

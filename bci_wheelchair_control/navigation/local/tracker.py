@@ -8,10 +8,10 @@ import numpy as np
 from bci_wheelchair_control.core.plane import position, wrap
 from bci_wheelchair_control.geometry import Body, Pose, Velocity
 from bci_wheelchair_control.navigation.local import paths
-from bci_wheelchair_control.settings import SafetySettings
+from bci_wheelchair_control.settings import USUAL_DELAY_S, SafetySettings
 from bci_wheelchair_interfaces.arrays import Floats
 
-LEAD_S = 0.2
+LEAD_S = USUAL_DELAY_S
 """The motors lag, so the chair is steered from where it is about to be."""
 GENTLENESS = 0.8
 """The fraction of the allowed accelerations that is planned for."""
