@@ -12,15 +12,17 @@ from bci_wheelchair_control.core.plane import compose, position, relative, to_wo
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.perception.beams import Beams
 
-KEY_TRAVEL_M = 0.15
-KEY_TURN_RAD = 0.2
+KEY_TRAVEL_M = 0.5
+KEY_TURN_RAD = 0.5
+MATCH_EVERY = 0.1
+"""Of the way from one key scan to the next."""
 NEIGHBOUR_RAD = math.radians(2)
 """A surface's direction is taken between the beams this far to either side."""
 MAX_PAIR_M = 0.2
 RESIDUAL_M = 0.02
-ITERATIONS = 3
-_ODOMETRY_WEIGHTS = np.array([1 / 0.002, 1 / 0.002, 1 / 0.01]) ** 2
-"""From one key scan to the next, odometry is good to about 2 mm and 0.01 rad."""
+ITERATIONS = 4
+_ODOMETRY_WEIGHTS = np.array([1 / 0.008, 1 / 0.008, 1 / 0.03]) ** 2
+"""From one match to the next, slipping wheels are good to about 8 mm and 0.03 rad."""
 
 
 class ScanMatcher:
@@ -28,17 +30,24 @@ class ScanMatcher:
 
     def __init__(self) -> None:
         self._key: tuple[Beams, Pose] | None = None
+        self._matched = Pose()
 
     def corrected(self, beams: Beams, pose: Pose) -> Pose:
         """Return the pose at which this scan fits the last, given where odometry puts it."""
         if self._key:
             key_beams, key_pose = self._key
-            moved = relative(pose, key_pose)
-            if abs(position(moved)) < KEY_TRAVEL_M and abs(moved.yaw_rad) < KEY_TURN_RAD:
+            if _key_steps(relative(pose, self._matched)) < MATCH_EVERY:
                 return pose
-            pose = compose(key_pose, _match(key_beams, beams, moved))
-        self._key = beams, pose
+            moved = _match(key_beams, beams, relative(pose, key_pose))
+            self._matched = pose = compose(key_pose, moved)
+            if _key_steps(moved) < 1:
+                return pose
+        self._key, self._matched = (beams, pose), pose
         return pose
+
+
+def _key_steps(moved: Pose) -> float:
+    return max(abs(position(moved)) / KEY_TRAVEL_M, abs(moved.yaw_rad) / KEY_TURN_RAD)
 
 
 def _match(key: Beams, beams: Beams, guess: Pose) -> Pose:

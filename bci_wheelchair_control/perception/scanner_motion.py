@@ -39,7 +39,7 @@ STRIKES = 2
 EXPLAINED = 0.6
 """The share of the view that a fault must account for."""
 SKIDS_RAD = (0.0, 0.02, -0.02, 0.04, -0.04, 0.06, -0.06, 0.09, -0.09)
-SKID_SHARES = (1.0, 0.7)
+SKID_SHARES = (1.0, 0.75)
 """On a slippery floor the chair turns otherwise and goes less far, which is no fault."""
 SLIP_S = 2.0
 
@@ -121,13 +121,15 @@ class MotionCheck:
         return self._is_stuck
 
     def _judge(self, start: _View, view: _View, now_s: float) -> None:
-        if not self._wrong_mounting:  # nearly always, odometry fits and nothing else need be tried
-            errors, widths_m = _errors(start, view, slice(1))
-            if widths_m[errors[0] > 2].sum() < MIN_VOTE_M:
+        skids = []
+        for own, widths_m in _skidding(start, view):
+            # Nearly always, odometry fits and nothing else need be tried.
+            if not self._wrong_mounting and widths_m[own[0] > 2].sum() < MIN_VOTE_M:
                 self._strikes[:] = 0
                 return
+            skids.append(own[0])
         errors, widths_m = _errors(start, view, slice(None))
-        errors[0] = max(_skidding(start, view), key=lambda own: (own < 1) @ widths_m)
+        errors[0] = max(skids, key=lambda own: (own < 1) @ widths_m)
         fits, misfits = errors < 1, errors > 2
         against_m, for_m = (fits & misfits[0]) @ widths_m, (misfits & fits[0]) @ widths_m
         if wrong := self._wrong_mounting:
@@ -177,12 +179,12 @@ def _stretches(start: Pose, end: Pose) -> float:
     return max(moved_m / STRETCH_M, abs(turned_rad) / STRETCH_RAD)
 
 
-def _skidding(start: _View, view: _View) -> Iterator[Floats]:
-    """Yield the errors of a rightly mounted scanner, for each way that the wheels may have slid."""
+def _skidding(start: _View, view: _View) -> Iterator[tuple[Floats, Floats]]:
+    """Yield the `_errors` of a rightly mounted scanner, for each way that the wheels may have slid."""
     x_m, y_m, yaw_rad = relative(view.pose, start.pose)
-    for share, skid_rad in itertools.product(SKID_SHARES, SKIDS_RAD):
+    for skid_rad, share in itertools.product(SKIDS_RAD, SKID_SHARES):
         pose = compose(start.pose, Pose(share * x_m, share * y_m, yaw_rad + skid_rad))
-        yield _errors(start, view._replace(pose=pose), slice(1))[0][0]
+        yield _errors(start, view._replace(pose=pose), slice(1))
 
 
 def _sample(view: _View) -> tuple[slice, Floats]:
