@@ -9,6 +9,7 @@ import csv
 import functools
 import statistics
 import sys
+import tempfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -18,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from bci_wheelchair_control.geometry import load_geometry
 from bci_wheelchair_control.settings import ControlSettings
 from bci_wheelchair_simulation.riders.channel import Channel, EegChannel, FaultlessChannel
 from bci_wheelchair_simulation.runs.joystick import perfect_time_s
@@ -28,11 +30,17 @@ from bci_wheelchair_simulation.runs.run import run_course
 from bci_wheelchair_simulation.settings import SimulatorSettings
 from bci_wheelchair_simulation.worlds.room import load_room
 from benchmarks import report, riders
+from benchmarks.changes import on_real_wheels, write_changed
 
 TUNING = ("home_a", "home_c", "small_house", "freiburg_79", "lab_c")
 HELD_OUT = ("home_b", "home_d", "home_e", "intel", "lab_d")
 APARTMENT = "apartment_narrow"
-GROUPS = {"all": (*TUNING, *HELD_OUT), "tuning": TUNING, "held-out": HELD_OUT}
+RAW = (
+    *("camel_cartographer", "chair_lab", "delft_hallway", "delft_tellegen"),
+    *("ecn_batS", "jupiter_flat", "olin_mac", "perceptor_home"),
+)
+"""Maps as SLAM saved them. `srfg_cartographer` has no walls, and is refused."""
+GROUPS = {"all": (*TUNING, *HELD_OUT), "tuning": TUNING, "held-out": HELD_OUT, "raw": RAW}
 FAULTLESS = "faultless"
 JOYSTICK_M_S = 0.4
 
@@ -64,6 +72,10 @@ class Run(NamedTuple):
         return driving_s / self.trip.joystick_s if self.result.reached_goal else np.inf
 
 
+def _folder(building: str) -> Path:
+    return report.data_folder(f"{'raw_maps' if building in RAW else 'buildings'}/{building}")
+
+
 def find_trips(names: Sequence[str]) -> Iterator[Trip]:
     """Yield the trips of these groups, buildings, or single trips such as `home_a:B-D`."""
     for name in (member for group in names for member in GROUPS.get(group, [group])):
@@ -72,7 +84,7 @@ def find_trips(names: Sequence[str]) -> Iterator[Trip]:
             control = ControlSettings(geometry="wheelchair_lidar")
             yield Trip(building, "", "", perfect_time_s(load_room(building), control))
             continue
-        with (report.data_folder(f"buildings/{building}") / "trips.csv").open() as file:
+        with (_folder(building) / "trips.csv").open() as file:
             for row in csv.DictReader(file):
                 if only in ("", f"{row['from']}-{row['to']}"):
                     joystick_s = float(row["shortest_m"]) / JOYSTICK_M_S
@@ -83,15 +95,20 @@ def drive(args: argparse.Namespace, job: tuple[Trip, str, int]) -> Run:
     """Drive one trip. Its seed depends only on what is driven, so a run can be repeated alone."""
     trip, person, repeat = job
     seed = zlib.crc32(f"{trip} {person}".encode()) % 100_000 + args.seed + repeat
-    world = {"course": trip.building}
-    if trip.start:
-        folder = report.data_folder("buildings") / trip.building
-        files = {name: str(folder / f"{name}.yaml") for name in ("map", "places")}
-        world = {**files, "start": trip.start, "goal": trip.goal}
-    simulator = SimulatorSettings(**world, seed=seed, boxes=args.boxes, walkers=args.walkers)
-    control = ControlSettings(geometry=args.chair, real_base=False)
-    limit_s = 120 + 4 * trip.joystick_s
-    with threadpool_limits(1):
+    with threadpool_limits(1), tempfile.TemporaryDirectory() as scratch:
+        world = {"course": trip.building}
+        if trip.start:
+            files = {
+                name: str(_folder(trip.building) / f"{name}.yaml") for name in ("map", "places")
+            }
+            world = {**files, "start": trip.start, "goal": trip.goal}
+        simulator = SimulatorSettings(**world, seed=seed, boxes=args.boxes, walkers=args.walkers)
+        control = ControlSettings(geometry=args.chair, real_base=False)
+        if args.case != "tidy" and trip.start:
+            simulator = write_changed(simulator, load_geometry(args.chair).body, Path(scratch))
+        if args.case == "realistic":
+            control, simulator = on_real_wheels(control, simulator, Path(scratch))
+        limit_s = 120 + 4 * trip.joystick_s
         channel = _channel(args, person, seed)
         if args.mode == "places":
             result = run_to_place(control, simulator, channel, limit_s=limit_s)
@@ -123,8 +140,7 @@ def _planning_ms(runs: Sequence[Run]) -> float | None:
 
 
 COLUMNS: dict[str, Callable[[Sequence[Run]], object]] = {
-    "Arrived": lambda runs: f"{sum(r.result.reached_goal for r in runs)} of {len(runs)}",
-    "%": lambda runs: round(100 * statistics.fmean(r.result.reached_goal for r in runs)),
+    "Arrived": lambda runs: report.share(sum(r.result.reached_goal for r in runs), len(runs)),
     "Contacts": lambda runs: sum(r.result.collisions for r in runs),
     "× joystick": lambda runs: _median([r.ratio for r in runs]),
     "Commands": lambda runs: _median([r.result.commands for r in runs]),
@@ -181,7 +197,10 @@ def draw(file: Path, runs: Sequence[Run], title: str) -> None:
     panels = []
     for name, own in _group(runs, lambda run: str(run.trip)).items():
         ratio, contacts = COLUMNS["× joystick"](own), COLUMNS["Contacts"](own)
-        notes = [f"{name}: {COLUMNS['Arrived'](own)}" + (f", {ratio:.1f}×" if ratio else "")]
+        notes = [
+            f"{name}: {sum(r.result.reached_goal for r in own)} of {len(own)}"
+            + (f", {ratio:.1f}×" if ratio else "")
+        ]
         endings = {run.result.ending for run in own if not run.result.reached_goal}
         notes.append(", ".join(sorted(endings) + [f"{contacts} CONTACTS"] * bool(contacts)))
         rides = [Ride(r.result.room, r.result.path, r.result.reached_goal) for r in own]
@@ -193,6 +212,12 @@ def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("--mode", choices=("steer", "places"), default="steer")
+    add(
+        "--case",
+        choices=("tidy", "changed", "realistic"),
+        default="realistic",
+        help="the map is the world; the world has changed since; or that, on real wheels (default)",
+    )
     add("--chair", default="wheelchair_lidar", help="a geometry's name or file")
     add(
         "--buildings",

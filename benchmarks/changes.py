@@ -3,14 +3,23 @@
 import cmath
 import dataclasses
 import math
+import sys
 from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
+import yaml
 from scipy import ndimage
 
-from bci_wheelchair_control.geometry import Pose
-from bci_wheelchair_control.navigation.maps import FREE, OCCUPIED, UNKNOWN, OccupancyMap
+from bci_wheelchair_control.core.plane import position
+from bci_wheelchair_control.geometry import Body, Pose
+from bci_wheelchair_control.navigation.maps import FREE, OCCUPIED, UNKNOWN, OccupancyMap, save_map
+from bci_wheelchair_control.settings import ControlSettings
 from bci_wheelchair_interfaces.arrays import Booleans, Integers
+from bci_wheelchair_interfaces.files import read_yaml
+from bci_wheelchair_interfaces.resources import find_yaml
+from bci_wheelchair_simulation.settings import SimulatorSettings
+from bci_wheelchair_simulation.worlds.passable import is_passable
 
 MOVED, GONE, MOVE_M = 1 / 3, 1 / 5, (0.3, 1.0)
 FURNITURE_M = 2.5
@@ -20,8 +29,38 @@ DOOR_M, DOORS_CHANGED = (0.7, 1.2), 0.1
 """This share of the doorways is shut now, and as many again were shut on the map."""
 KEPT_FREE_M = 0.8
 """Round each place, so that the chair still fits there."""
+DRAWS = 50
+SLIP, SCAN_RATE_HZ = 0.1, 7.0
 
 Cells = tuple[Integers, Integers]
+
+
+def write_changed(trip: SimulatorSettings, body: Body, folder: Path) -> SimulatorSettings:
+    """Return a trip in a changed world. Changes are drawn again until they leave a way through."""
+    room, random = trip.load(), np.random.default_rng([trip.seed, 3])
+    assert room.floor is not None
+    for _ in range(DRAWS):
+        mapped, world = changed(room.floor, room.places.values(), random)
+        if is_passable(world, body, position(room.start), room.route[-1]):
+            save_map(folder / "map.yaml", mapped)
+            save_map(folder / "world.yaml", world)
+            files = {name: str(folder / f"{name}.yaml") for name in ("map", "world")}
+            return dataclasses.replace(trip, **files)
+    sys.exit(f"no change leaves a way from {trip.start} to {trip.goal} in {room.name}")
+
+
+def on_real_wheels(
+    control: ControlSettings, simulator: SimulatorSettings, folder: Path
+) -> tuple[ControlSettings, SimulatorSettings]:
+    """Return a chair with delay, a dead band, slip and 7 Hz scanners, declared as measured."""
+    geometry = read_yaml(find_yaml(control.geometry, folder="config/geometry", kind="geometry"))
+    for lidar in filter(None, [geometry.get("lidar"), *geometry.get("lidars", {}).values()]):
+        lidar["rate_hz"] = SCAN_RATE_HZ
+    (folder / "chair.yaml").write_text(yaml.safe_dump(geometry))
+    return (
+        dataclasses.replace(control, geometry=str(folder / "chair.yaml")),
+        dataclasses.replace(simulator, slip=SLIP),
+    )
 
 
 def changed(

@@ -6,12 +6,15 @@ import math
 
 import numpy as np
 
-from bci_wheelchair_control.core.plane import position
-from bci_wheelchair_control.geometry import Body
+from bci_wheelchair_control.core.plane import Points, compose, position
+from bci_wheelchair_control.geometry import Body, Pose
+from bci_wheelchair_control.navigation.maps import OccupancyMap
+from bci_wheelchair_simulation.worlds.passable import is_passable
+from bci_wheelchair_simulation.worlds.raster import rasterise
 from bci_wheelchair_simulation.worlds.person import RADIUS_M
 from bci_wheelchair_simulation.worlds.rays import Obstacles
 from bci_wheelchair_simulation.worlds.room import Room, rectangle
-from bci_wheelchair_simulation.worlds.routes import Routes
+from bci_wheelchair_simulation.worlds.routes import CELLS_PER_WIDTH, Routes
 
 BOX_SIDES_M = (0.3, 0.5)
 TRIES_PER_BOX = 6
@@ -19,7 +22,7 @@ MAX_DETOUR_M = 1.5
 """A box that costs more than this has shut the way, or left only a squeeze."""
 LEFT_FREE_M = 1.5
 """Nothing is put this near to the start or the goal."""
-LONGEST_WALK_M = 2.5
+LONGEST_WALK_M = PASSING_M = 2.5
 
 
 def add_clutter(
@@ -39,7 +42,8 @@ def add_clutter(
             box = rectangle(middle, complex(*random.uniform(*BOX_SIDES_M, 2)), random.uniform(0, 2))
             fuller = dataclasses.replace(room, solids=np.vstack([room.solids, box]))
             detours = Routes(fuller, body)
-            if detours.cost_m(room.start) <= routes.cost_m(room.start) + MAX_DETOUR_M:
+            is_short = detours.cost_m(room.start) <= routes.cost_m(room.start) + MAX_DETOUR_M
+            if is_short and _fits_past(fuller, body, detours.route(room.start), middle):
                 room, routes = fuller, detours
                 break
     obstacles = Obstacles(room)
@@ -49,6 +53,21 @@ def add_clutter(
     longest = walks[: max(walkers, len(walks) // 4)]
     chosen = [longest[i] for i in random.permutation(len(longest))[:walkers]]
     return dataclasses.replace(room, walks=(*room.walks, *chosen))
+
+
+def _fits_past(room: Room, body: Body, route: Points, box: complex) -> bool:
+    """Return whether the chair's corners get past a box too, which `Routes` rounds off."""
+    near = route[np.abs(route - box) < PASSING_M]
+    if not len(near):
+        return True
+    grid = rasterise(room, body.width_m / CELLS_PER_WIDTH)
+    row, column = map(int, grid.indices(np.array(box)))
+    reach = math.ceil((PASSING_M + 2 * body.width_m) / grid.resolution_m)
+    low, left = max(row - reach, 0), max(column - reach, 0)
+    corner = compose(grid.origin, Pose(left * grid.resolution_m, low * grid.resolution_m))
+    cells = grid.cells[low : row + reach, left : column + reach]
+    part = OccupancyMap(cells, grid.resolution_m, corner)
+    return is_passable(part, body, near[0], near[-1])
 
 
 def _spots(room: Room, routes: Routes) -> list[tuple[complex, complex]]:
