@@ -180,7 +180,7 @@ def _stretches(start: Pose, end: Pose) -> float:
 
 
 def _skidding(start: _View, view: _View) -> Iterator[tuple[Floats, Floats]]:
-    """Yield the `_errors` of a rightly mounted scanner, for each way that the wheels may have slid."""
+    """Yield the `_errors` of a right mount, for each way that the wheels may have slid."""
     x_m, y_m, yaw_rad = relative(view.pose, start.pose)
     for skid_rad, share in itertools.product(SKIDS_RAD, SKID_SHARES):
         pose = compose(start.pose, Pose(share * x_m, share * y_m, yaw_rad + skid_rad))

@@ -10,8 +10,8 @@ from bci_wheelchair_control.core.plane import Points, compose, position
 from bci_wheelchair_control.geometry import Body, Pose
 from bci_wheelchair_control.navigation.maps import OccupancyMap
 from bci_wheelchair_simulation.worlds.passable import is_passable
-from bci_wheelchair_simulation.worlds.raster import rasterise
 from bci_wheelchair_simulation.worlds.person import RADIUS_M
+from bci_wheelchair_simulation.worlds.raster import rasterise
 from bci_wheelchair_simulation.worlds.rays import Obstacles
 from bci_wheelchair_simulation.worlds.room import Room, rectangle
 from bci_wheelchair_simulation.worlds.routes import CELLS_PER_WIDTH, Routes
