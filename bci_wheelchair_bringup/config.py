@@ -42,6 +42,7 @@ _PATH_KEYS = (
     "trials.paths",
     "sim.course",
     "sim.map",
+    "sim.world",
     "sim.places",
 )
 _USE_SIM_TIME = Parameter(

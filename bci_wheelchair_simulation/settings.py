@@ -17,13 +17,14 @@ class WorldSettings(Settings):
     world: str = setting("", doc="A second map in the same frame: the true floor, if that differs")
     places: str = setting("", doc="The map's places file")
     start: str = setting("", doc="Where on the map to start: a place, or X,Y,DEGREES")
+    unknown_start: bool = setting(False, doc="Whether `simulate` keeps the start from the chair")
     goal: str = setting("", doc="Where on the map the rider wants to go")
 
     def load(self) -> Room:
         """Read the room."""
         if self.map:
             return load_building(self.world or self.map, self.places, self.start, self.goal)
-        if self.world or self.places or self.start or self.goal:
+        if self.world or self.places or self.start or self.unknown_start or self.goal:
             raise InputError("a world, places, a start and a goal need a map")
         return load_room(self.course)
 

@@ -102,7 +102,8 @@ def drive(args: argparse.Namespace, job: tuple[Trip, str, int]) -> Run:
                 name: str(_folder(trip.building) / f"{name}.yaml") for name in ("map", "places")
             }
             world = {**files, "start": trip.start, "goal": trip.goal}
-        simulator = SimulatorSettings(**world, seed=seed, boxes=args.boxes, walkers=args.walkers)
+        world |= {"unknown_start": args.unknown_start, "seed": seed}
+        simulator = SimulatorSettings(**world, boxes=args.boxes, walkers=args.walkers)
         control = ControlSettings(geometry=args.chair, real_base=False)
         if args.case != "tidy" and trip.start:
             simulator = write_changed(simulator, load_geometry(args.chair).body, Path(scratch))
@@ -114,7 +115,7 @@ def drive(args: argparse.Namespace, job: tuple[Trip, str, int]) -> Run:
             result = run_to_place(control, simulator, channel, limit_s=limit_s)
         else:
             result = run_course(control, simulator, channel, limit_s=limit_s, must_stop=True)
-    ending = "arrived" if result.reached_goal else f"FAILED ({result.ending})"
+    ending = "arrived" if result.reached_goal else f"FAILED ({result.problem or result.ending})"
     contacts = f", {result.collisions} CONTACTS" * bool(result.collisions)
     print(f"{trip}, {person}: {ending} in {result.seconds:.0f} s{contacts}", file=sys.stderr)
     return Run(trip, person, seed, result)
@@ -218,6 +219,7 @@ def _arguments() -> argparse.Namespace:
         default="realistic",
         help="the map is the world; the world has changed since; or that, on real wheels (default)",
     )
+    add("--unknown-start", action="store_true", help="the chair must first find itself")
     add("--chair", default="wheelchair_lidar", help="a geometry's name or file")
     add(
         "--buildings",

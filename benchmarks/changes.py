@@ -30,7 +30,7 @@ DOOR_M, DOORS_CHANGED = (0.7, 1.2), 0.1
 KEPT_FREE_M = 0.8
 """Round each place, so that the chair still fits there."""
 DRAWS = 50
-SLIP, SCAN_RATE_HZ = 0.1, 7.0
+DELAY_S, DEAD_BAND_M_S, SLIP, SCAN_RATE_HZ = 0.3, 0.05, 0.1, 7.0
 
 Cells = tuple[Integers, Integers]
 
@@ -57,9 +57,13 @@ def on_real_wheels(
     for lidar in filter(None, [geometry.get("lidar"), *geometry.get("lidars", {}).values()]):
         lidar["rate_hz"] = SCAN_RATE_HZ
     (folder / "chair.yaml").write_text(yaml.safe_dump(geometry))
+    delay_s = simulator.motor_lag_s + DELAY_S
+    safety = dataclasses.replace(control.safety, base_delay_s=delay_s, dead_band_m_s=DEAD_BAND_M_S)
     return (
-        dataclasses.replace(control, geometry=str(folder / "chair.yaml")),
-        dataclasses.replace(simulator, slip=SLIP),
+        dataclasses.replace(control, geometry=str(folder / "chair.yaml"), safety=safety),
+        dataclasses.replace(
+            simulator, slip=SLIP, command_delay_s=DELAY_S, dead_band_m_s=DEAD_BAND_M_S
+        ),
     )
 
 

@@ -48,8 +48,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     courses, chairs = (", ".join(shipped_names(name)) for name in ("worlds", "config/geometry"))
     add("--course", metavar="C", help=f"{courses}, or a file (default: apartment)")
     add("--map", metavar="MAP.yaml", help="a ROS map as the world, in place of a course")
+    add("--world", metavar="W.yaml", help="the true floor, if it has changed since the chair's map")
     add("--places", metavar="PLACES.yaml", help="the map's named places")
     add("--from", dest="start", metavar="A", help="where to start: a place, or X,Y,DEGREES")
+    add("--unknown-start", action="store_true", help="do not tell the chair where it starts")
     add("--to", dest="goal", metavar="B", help="where the rider wants to go")
     add(
         "--mode",
@@ -227,7 +229,10 @@ def _config(args: argparse.Namespace) -> "Config":
     config.default("control", {"geometry": SIMULATED_GEOMETRY})
     config.default("base", {"sim.course": "apartment"})
     flags = {"geometry": args.geometry, "sim.course": args.course}
-    flags |= {f"sim.{key}": getattr(args, key) for key in ("map", "places", "start", "goal")}
+    flags |= {
+        f"sim.{key}": getattr(args, key) for key in ("map", "world", "places", "start", "goal")
+    }
+    flags["sim.unknown_start"] = args.unknown_start
     for name, value in [*((k, v) for k, v in flags.items() if v), *args.settings]:
         config.set(name, value)
     config.update("control", {"real_base": False, **({"assist": False} if args.no_assist else {})})

@@ -58,7 +58,8 @@ def run_course(
     chair = SimulatedChair(control, simulator, site)
     room, body = chair.base.room, chair.geometry.body
     if chair.navigator and chair.navigator.places:
-        chair.navigator.places.set_pose(room.start)
+        if not simulator.unknown_start:
+            chair.navigator.places.set_pose(room.start)
     elif site:
         raise InputError("keep-out zones need a geometry with a lidar, and assistance left on")
     if must_stop is None:

@@ -42,6 +42,16 @@ class AmclPose:
         """Return the pose on the map."""
         return self._fix and compose(self._fix[0], relative(odometry, self._fix[1]))
 
+    def plausible_poses(self, odometry: Pose) -> list[Pose]:
+        """Return the pose if it is trusted, since AMCL tells of no rivals."""
+        pose = self.pose(odometry)
+        return [pose] if pose and not self.lost else []
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether the pose is trusted."""
+        return not self.lost
+
     def update(self, beams: Beams, odometry: Pose, time_s: float) -> None:  # noqa: ARG002
         """Notice that AMCL should have spoken by now."""
         if self._fix and abs(position(odometry) - position(self._fix[1])) > MAX_UNCHECKED_M:

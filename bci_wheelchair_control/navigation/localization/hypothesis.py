@@ -18,6 +18,7 @@ SCALE_ERROR, BEND_RAD_PER_M = 0.05, 0.08
 """Errors that keep their sign, and so grow with the distance and not with its root."""
 CREEP_M, CREEP_RAD = 0.008, 0.008
 """From one scan to the next. A chair can be nudged without its wheels turning."""
+SAMPLE_M, SAMPLED_ERRORS = 0.4, 3.0
 SAME_M, SAME_RAD = 0.5, math.radians(15)
 
 
@@ -55,6 +56,15 @@ class Hypothesis:
         (xx, xy), (_, yy) = self.match.covariance[:2, :2].tolist()
         mean, half = (xx + yy) / 2, math.hypot((xx - yy) / 2, xy)
         return math.sqrt(max(mean - half, 0.0)), math.sqrt(mean + half)
+
+    def samples(self) -> list[Pose]:
+        """Return the pose and, if it is vague as in a bare corridor, others along that line."""
+        (xx, xy), (_, yy) = self.match.covariance[:2, :2].tolist()
+        step = cmath.rect(SAMPLE_M, math.atan2(2 * xy, xx - yy) / 2)
+        steps = int(SAMPLED_ERRORS * self.errors_m[1] / SAMPLE_M)
+        x_m, y_m, yaw_rad = self.pose
+        counts = sorted(range(-steps, steps + 1), key=abs)
+        return [Pose(x_m + n * step.real, y_m + n * step.imag, yaw_rad) for n in counts]
 
     def is_at(self, pose: Pose) -> bool:
         """Return whether a pose is this one, for all that a rider would care."""

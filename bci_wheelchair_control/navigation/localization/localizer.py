@@ -110,10 +110,13 @@ class Localizer:
         return self._carried(self._hypotheses[0].pose, odometry) if self._hypotheses else None
 
     def plausible_poses(self, odometry: Pose) -> list[Pose]:
-        """Return every pose that the scans have not ruled out, the likeliest first."""
-        rivals = self._hypotheses if self.lost else self._hypotheses[:1]
-        bar = rivals[0].deficit + MARGIN if rivals else 0.0
-        return [self._carried(rival.pose, odometry) for rival in rivals if rival.deficit < bar]
+        """Return the poses not ruled out, the likeliest first, or none if it may be anywhere."""
+        rivals = self._hypotheses[:1]
+        if self.lost:
+            if not (self.lost == monitor.LOOK_ALIKES and self._knows_all and self.fit >= SURE_FIT):
+                return []
+            rivals = [h for h in self._hypotheses if h.deficit < rivals[0].deficit + MARGIN]
+        return [self._carried(pose, odometry) for rival in rivals for pose in rival.samples()]
 
     def update(self, beams: Beams, odometry: Pose, time_s: float = 0.0) -> None:  # noqa: ARG002
         """Take in what one scanner saw, with what odometry read then. No clock plays a part."""
@@ -151,7 +154,8 @@ class Localizer:
             rival.past_deficit = min(rival.past_deficit, lead)
         if self._search:
             self._search.found.cancel()
-        self._search, self._has_searched, self._is_told = None, False, False
+        self._search = None
+        self._has_searched = self._knows_all = self._is_told = False
         self._search_due, self._usual_fit, self._proof_needed = math.inf, 1.0, 0.0
         self._monitor = monitor.LocalizationMonitor()
 
@@ -215,6 +219,7 @@ class Localizer:
         # A full list may have left out poses that are as good as those on it.
         gain = max(fits) - float(np.median(fits)) if len(fits) == RIVALS else HINT_LEAD
         self._has_searched, self._unfound_gain = True, min(gain, HINT_LEAD)
+        self._knows_all = gain >= HINT_LEAD
         for rival in found:
             if rival.match.fit > max(fits) - 2 * MARGIN:
                 if any(moved):

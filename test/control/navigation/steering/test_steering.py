@@ -150,15 +150,15 @@ def test_turn_commands_alone_get_out_of_a_dead_end(width_m, assist, tmp_path):
 
 
 def test_a_chair_that_is_wedged_backs_out_by_the_way_that_it_came_in(tmp_path):
-    drive = Drive(write_course(tmp_path, start=(5, 0.73, 0)))
+    drive = Drive(write_course(tmp_path, start=(5, 0.735, 0)))
     hand = drive.supervisor.motion.hand
     drive.run(0.5, lambda: hand.on_joy([0.0, 0.0], [1] * 5, drive.now_s))
     assert drive.run(
         9, lambda: hand.on_joy([1.0, 0.0], [1] * 5, drive.now_s) or drive.pose.yaw_rad > 0.95
     ), drive.output
     drive.run(3)  # its tail is now at the wall
-    assert take(drive, "back")[-1] == pytest.approx((5, 0.73, 0), abs=0.02)
-    assert drive.pose == pytest.approx((5, 0.73, 0), abs=0.25)
+    assert take(drive, "back")[-1] == pytest.approx((5, 0.735, 0), abs=0.02)
+    assert drive.pose == pytest.approx((5, 0.735, 0), abs=0.25)
 
 
 def test_a_chair_that_has_reversed_up_to_a_wall_is_offered_no_back_that_leads_forward(tmp_path):
