@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from transforms3d.euler import euler2mat
 
+from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.arrays import Booleans, Floats
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.files import read_yaml
@@ -235,6 +236,16 @@ class Geometry:
     """The scanners on `scan/<name>`."""
     depth_cameras: dict[str, DepthCamera] = field(default_factory=dict)
     cliff_sensors: dict[str, CliffSensor] = field(default_factory=dict)
+
+    @property
+    def own_topics(self) -> dict[str, str]:
+        """The topics that its sensors' drivers publish on, by the usual ones."""
+        cameras = {topics.depth(name): c.topic for name, c in self.depth_cameras.items() if c.topic}
+        lenses = {
+            topics.camera_info(ours): topics.camera_info(own) for ours, own in cameras.items()
+        }
+        cliffs = {topics.cliff(name): c.topic for name, c in self.cliff_sensors.items() if c.topic}
+        return cameras | lenses | cliffs
 
     @functools.cached_property
     def lidars(self) -> dict[str, Lidar]:

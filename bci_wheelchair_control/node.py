@@ -3,12 +3,14 @@
 import sys
 import time
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from std_srvs.srv import Trigger
 
 from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.core.store import Store, lasting_folder
+from bci_wheelchair_control.geometry import load_geometry
 from bci_wheelchair_control.messages.diagnostics import status_of
 from bci_wheelchair_control.ros.bus import RosBus
 from bci_wheelchair_control.ros.planner_process import start_navigation
@@ -42,8 +44,10 @@ class ControlNode(ChairNode):
         self.every(2.0, self._check_cmd_vel_type)
         lasting = lasting_folder(self.get_namespace()) if settings.real_base else None
         kept = Store(settings.run_folder, lasting, settings.latch_file)
-        bus = RosBus(self, cmd_vel_stamped=settings.cmd_vel_stamped)
-        loop, _ = assemble(bus, kept, control=settings)
+        bus = RosBus(
+            self, load_geometry(settings.geometry), cmd_vel_stamped=settings.cmd_vel_stamped
+        )
+        loop, _ = assemble(bus, kept, control=settings, worker=ThreadPoolExecutor(1))
         assert loop
         self._loop, self._supervisor = loop, loop.supervisor
         motion = loop.supervisor.motion

@@ -13,6 +13,7 @@ from bci_wheelchair_control.geometry import Pose, Velocity, load_geometry
 from bci_wheelchair_control.messages.orders import Progress
 from bci_wheelchair_control.messages.state import REPEAT_S, ChairState, GoalRequest
 from bci_wheelchair_control.navigation.settings import NavigationSettings
+from bci_wheelchair_control.perception.hazards import drawn
 from bci_wheelchair_control.settings import ControlSettings
 from bci_wheelchair_control.supervision.motion import STEP_S
 from bci_wheelchair_control.supervision.report import state_of
@@ -23,6 +24,8 @@ from bci_wheelchair_interfaces.commands import Intent
 if TYPE_CHECKING:
     from bci_wheelchair_control.navigation.loop import NavigationLoop
     from bci_wheelchair_control.navigation.routing.site import Site
+
+DRAW_PERIOD_S = 0.2
 
 
 class Parts(NamedTuple):
@@ -49,32 +52,43 @@ def assemble(
         control: For the supervisor and the safety filter.
         navigation: For the planners and the localizer.
         site: The map, the places and the zones.
-        worker: Searches the map beside the planning cycle; without one, that is done at once.
+        worker: Searches the map, or reads depth images, beside the cycle; without one, at once.
     """
     planning = None
     if navigation:  # it loads Numba, which the control node must never wait for
         from bci_wheelchair_control.navigation.loop import NavigationLoop
 
         planning = NavigationLoop(bus, navigation, site, worker)
-    return Parts(ControlLoop(bus, control, kept) if control else None, planning)
+    return Parts(ControlLoop(bus, control, kept, worker) if control else None, planning)
 
 
 class ControlLoop:
     """Steps at a fixed rate, and at once on a command or a stop."""
 
-    def __init__(self, bus: Bus, settings: ControlSettings, kept: Store) -> None:
+    def __init__(
+        self, bus: Bus, settings: ControlSettings, kept: Store, worker: Executor | None
+    ) -> None:
         geometry = load_geometry(settings.geometry)
-        self._bus, self.supervisor = bus, Supervisor(settings, geometry, kept)
+        self._bus, self.supervisor = bus, Supervisor(settings, geometry, kept, worker)
         self._motion, guards = self.supervisor.motion, self.supervisor.guards
         self.state, self._told_s = ChairState(reason=None), -REPEAT_S
         sent = (topics.CMD_VEL, topics.ALARM, topics.CHAIR_STATE, topics.DIAGNOSTICS)
         planned = (topics.ORDER, topics.MENU, topics.PREVIEW_PLACE) * bool(self._motion.navigation)
         self._send = {topic: bus.publisher(topic) for topic in (*sent, *planned)}
+        costmap = self._motion.costmap
         listeners: dict[str, Listener] = {
             topics.INTENT: self._on_intent,
-            topics.ODOM: self._motion.costmap.on_odometry,
+            topics.ODOM: costmap.on_odometry,
             **{topics.sonar(n): functools.partial(self._on_range, n) for n in geometry.sonars},
             **{topics.scan(n): functools.partial(self._on_scan, n) for n in geometry.lidars},
+            **{
+                topics.depth(n): functools.partial(costmap.on_depth, n)
+                for n in geometry.depth_cameras
+            },
+            **{
+                topics.cliff(n): functools.partial(costmap.on_cliff, n)
+                for n in geometry.cliff_sensors
+            },
             topics.JOY: self._on_joy,
             topics.QOO: lambda qoo, now_s, _: guards.operator.on_qoo(qoo, now_s),
             topics.FATIGUE: lambda score, now_s, _: guards.operator.on_fatigue(score, now_s),
@@ -91,6 +105,9 @@ class ControlLoop:
         for topic, take in listeners.items():
             bus.subscribe(topic, take)
         bus.every(STEP_S, self.step)
+        if costmap.sees_ground:
+            draw = bus.publisher(topics.HAZARDS)
+            bus.every(DRAW_PERIOD_S, lambda: draw(drawn(costmap.marks, costmap.pose)))
 
     def step(self) -> None:
         """Send the velocity first, then the orders and the state, and then touch the disk."""

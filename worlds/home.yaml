@@ -29,6 +29,7 @@ places:
   kitchen: [6.5, 2.4, 0]
   bedroom: [3.5, 5.8, -90]
   bathroom: [8.0, 5.8, 90]
+  table: [8.36, 2.4, 0, dock]
 start: [3.5, 5.8, -90]
 route: [[3.35, 4.4], [3.4, 2.6], [4.8, 2.35], [8.1, 2.4]]
 goal_radius_m: 0.35

@@ -37,6 +37,7 @@ _KNOWN_TYPES = {
 """Subscribed before they appear. The type or QoS of the others depends on their publisher."""
 
 _GLOBAL_TOPICS = (topics.DIAGNOSTICS, topics.CLOCK, topics.TF, f"{topics.TF}_static")
+_IMAGE_TYPE = "sensor_msgs/msg/Image"  # one depth camera would write 11 GB in an hour
 _QUEUE_DEPTH = 2000  # rides out a disk that stalls
 _LAST_MESSAGES_S = 0.3
 _UNLIMITED = QosTime(0, 0)
@@ -99,6 +100,8 @@ class RecorderNode(ChairNode):
             ours = topic.startswith(prefix) and "/_" not in topic and topic != "/parameter_events"
             if ours or topic in _GLOBAL_TOPICS:
                 for type_name, profiles in self._offers(topic).items():
+                    if type_name == _IMAGE_TYPE:
+                        continue
                     needs = _Needs(
                         all(p.reliability == ReliabilityPolicy.RELIABLE for p in profiles),
                         all(p.durability == DurabilityPolicy.TRANSIENT_LOCAL for p in profiles),

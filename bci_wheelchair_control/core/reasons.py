@@ -28,11 +28,11 @@ UNPROMPTED = Reason("unprompted", "The chair has driven too long without a comma
 OBSTACLE = Reason(
     "obstacle", "Something is in the way", "Turn away, or wait until the way is clear."
 )
-_GO_ROUND = "Back away, or turn and go another way."
-DROP = Reason("drop", "There is a step down ahead", _GO_ROUND)
-STEEP = Reason("steep", "The slope ahead is too steep", _GO_ROUND)
-LOW_OBSTACLE = Reason("low_obstacle", "There is a step up, or something low, ahead", _GO_ROUND)
-OVERHANG = Reason("overhang", "There is something at table height ahead", _GO_ROUND)
+GO_ROUND = "Back away, or turn and go another way."
+DROP = Reason("drop", "There is a step down ahead", GO_ROUND)
+STEEP = Reason("steep", "The slope ahead is too steep", GO_ROUND)
+LOW_OBSTACLE = Reason("low_obstacle", "There is a step up, or something low, ahead", GO_ROUND)
+OVERHANG = Reason("overhang", "There is something at table height ahead", GO_ROUND)
 DOUBTFUL_FLOOR = Reason(
     "doubtful_floor",
     "The chair goes slowly, because it cannot see this floor well",

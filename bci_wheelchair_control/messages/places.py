@@ -58,6 +58,10 @@ class PlacesState(Message):
     """Why the trip failed."""
     remaining_m: float = 0.0
     answer: Answer = Answer()
+    docks: tuple[str, ...] = ()
+    """The places at which the chair pulls right up to a table."""
+    drops: tuple[Corners, ...] = ()
+    """An outline round each drop that the chair has found, which is offered as a zone."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,8 @@ class Edit(Message):
     corners: Corners | None = ()
     """The outline of a new zone."""
     id: str | int = ""
+    dock: bool = False
+    """Whether a new place is a dock."""
 
     @classmethod
     def from_json(cls, text: str) -> "Edit":

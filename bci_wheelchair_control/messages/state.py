@@ -132,4 +132,6 @@ class ChairState(Message):
     @property
     def alarm(self) -> bool:
         """Whether an obstacle holds the chair."""
-        return self.reason == reasons.OBSTACLE
+        return self.reason == reasons.OBSTACLE or bool(
+            self.reason and self.reason.remedy == reasons.GO_ROUND
+        )

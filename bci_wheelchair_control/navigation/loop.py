@@ -38,6 +38,10 @@ class NavigationLoop:
             bus.subscribe(topics.sonar(name), functools.partial(costmap.on_range, name))
         for name in geometry.lidars:
             bus.subscribe(topics.scan(name), functools.partial(navigator.on_scan, name))
+        for name in geometry.depth_cameras:
+            bus.subscribe(topics.depth(name), functools.partial(navigator.on_depth, name))
+        for name in geometry.cliff_sensors:
+            bus.subscribe(topics.cliff(name), functools.partial(costmap.on_cliff, name))
         bus.subscribe(topics.ORDER, self._on_order)
         if places := navigator.places:
             bus.subscribe(topics.PREVIEW_PLACE, lambda name, *_: places.preview(name))

@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import NamedTuple
 
-from bci_wheelchair_control.bases.base import Scan
+from bci_wheelchair_control.bases.base import DepthImage, Scan
 from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Geometry, Pose, Velocity
@@ -24,8 +24,8 @@ from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.commands import Command
 
 CYCLE_S = 0.05
-SCAN_PERIOD_S = 0.13
-"""The planner passes over scans that come sooner than this. The safety filter sees them all."""
+SCAN_PERIOD_S, IMAGE_PERIOD_S = 0.13, 0.19
+"""The planner passes over readings that come sooner than this. The safety filter sees them all."""
 MEMORY_WIDTHS = 11.0
 BLIND_S = 2.0
 """Scans may reach the safety filter and not this process, whose pose then drifts unnoticed."""
@@ -70,6 +70,7 @@ class Navigator:
         self._refusal: Reason | None = None
         self._order: Order | None = None
         self._scanned_s = dict.fromkeys(geometry.lidars, -math.inf)
+        self._imaged_s = dict.fromkeys(geometry.depth_cameras, -math.inf)
         self._velocity = Velocity()
 
     @property
@@ -114,6 +115,12 @@ class Navigator:
             self._scanned_s[name] = now_s
             if self.places:
                 self.places.localizer.update(beams, self.costmap.tracker.at(now_s - age_s), now_s)
+
+    def on_depth(self, name: str, image: DepthImage, now_s: float, age_s: float = 0.0) -> None:
+        """Take a depth camera's image."""
+        if not 0 <= now_s - self._imaged_s[name] < IMAGE_PERIOD_S:
+            self._imaged_s[name] = now_s
+            self.costmap.on_depth(name, image, now_s, age_s)
 
     def on_order(self, order: Order, now_s: float) -> None:
         """Take an order. The first one heard is not carried out, since it may be an old one."""

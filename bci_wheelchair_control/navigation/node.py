@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from nav_msgs.msg import Path
 
 from bci_wheelchair_control.core.store import Store, lasting_folder
+from bci_wheelchair_control.geometry import load_geometry
 from bci_wheelchair_control.messages.orders import WAY_COMMANDS
 from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.local.search import compile_now
@@ -36,7 +37,7 @@ class NavigationNode(ChairNode):
         settings = self.declare_settings(NavigationSettings)
         site = Site.load(settings.map, settings.places, settings.keep_out) if settings.map else None
         compile_now()
-        self._worker, bus = ThreadPoolExecutor(1), RosBus(self)
+        self._worker, bus = ThreadPoolExecutor(1), RosBus(self, load_geometry(settings.geometry))
         lasting = lasting_folder(self.get_namespace()) if settings.real_base else None
         kept = Store(settings.run_folder, lasting)
         _, loop = assemble(bus, kept, navigation=settings, site=site, worker=self._worker)

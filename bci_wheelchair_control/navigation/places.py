@@ -1,4 +1,7 @@
-"""Places files: named poses in a map's frame, as `NAME: [x, y, heading in degrees]`."""
+"""Places files: named poses in a map's frame, as `NAME: [x, y, heading in degrees]`.
+
+A fourth item, `dock`, makes a place one at which the chair pulls right up to a table.
+"""
 
 import math
 from collections.abc import Mapping
@@ -6,6 +9,7 @@ from pathlib import Path
 
 import yaml
 
+from bci_wheelchair_control.core.plane import compose
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_interfaces.errors import InputError, suggest
 from bci_wheelchair_interfaces.files import atomic_write, read_yaml
@@ -13,8 +17,21 @@ from bci_wheelchair_interfaces.files import atomic_write, read_yaml
 FORMAT_VERSION = 1
 MAX_PLACES = 200
 MAX_NAME_LENGTH = 80
+RUN_UP_M = 0.75
+"""The straight run to a dock. From its start, the chair can still turn on the spot."""
 
 _KEYS = ("version", "places")
+
+
+class Dock(Pose):
+    """Where the chair stands once it has pulled up to a table."""
+
+    __slots__ = ()
+
+
+def route_end(place: Pose) -> Pose:
+    """Return where a route to a place ends."""
+    return compose(place, Pose(-RUN_UP_M)) if isinstance(place, Dock) else place
 
 
 def load_places(path: str | Path) -> dict[str, Pose]:
@@ -50,6 +67,7 @@ def save_places(path: str | Path, places: Mapping[str, Pose]) -> None:
     _check(places)
     entries = {
         name: [round(float(x_m), 3), round(float(y_m), 3), round(math.degrees(yaw_rad), 1)]
+        + ["dock"] * isinstance(places[name], Dock)
         for name, (x_m, y_m, yaw_rad) in places.items()
     }
     text = yaml.safe_dump(
@@ -71,11 +89,14 @@ def find_place(places: Mapping[str, Pose], name: str) -> Pose:
 
 
 def _pose(name: str, values: object) -> Pose:
+    listed = values if isinstance(values, list) else []
+    is_dock = listed[3:] == ["dock"]
     try:
-        x_m, y_m, heading_deg = map(float, values if isinstance(values, list) else ())
+        x_m, y_m, heading_deg = map(float, listed[:3] if is_dock else listed)
     except (TypeError, ValueError):
-        raise InputError(f"place '{name}' must be [x, y, heading in degrees]") from None
-    return Pose(x_m, y_m, math.radians(heading_deg))
+        form = "[x, y, heading in degrees], or those and the word dock"
+        raise InputError(f"place '{name}' must be {form}") from None
+    return (Dock if is_dock else Pose)(x_m, y_m, math.radians(heading_deg))
 
 
 def _check(places: Mapping[str, Pose]) -> None:

@@ -156,6 +156,10 @@ class LocalCostmap:
         if self._has_pose:
             self.cliffs.on_range(name, range_m, self.tracker.at(now_s - age_s), now_s, age_s)
 
+    def slowed(self, velocity: Velocity) -> Velocity:
+        """Return the same curve, slowly if it leads onto floor that was not seen well."""
+        return self.ground.slowed(velocity) if self.sees_ground else velocity
+
     def hazard(self, velocity: Velocity) -> Reason | None:
         """Return the drop, step or table top that this motion is about to meet, if there is one."""
         if not self.sees_ground:

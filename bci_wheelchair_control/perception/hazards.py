@@ -13,6 +13,7 @@ from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.core.plane import NO_POINTS, Points, gaps_m, to_local
 from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Body, Pose, Velocity
+from bci_wheelchair_control.messages.hazards import CELL_M, Hazards
 from bci_wheelchair_interfaces.arrays import Floats, Integers
 
 KNEE_ROOM_M = 0.02
@@ -49,6 +50,16 @@ NO_MARKS = Marks(NO_POINTS, np.empty(0), np.empty(0, np.intp))
 def joined(parts: Iterable[Marks]) -> Marks:
     """Return all of these marks together."""
     return Marks(*map(np.concatenate, zip(NO_MARKS, *parts, strict=True)))
+
+
+def drawn(marks: Marks, pose: Pose) -> Hazards:
+    """Return marks as the screen draws them. The squares keep their places as the chair moves."""
+    cells = []
+    for kind in Hazard:
+        squares = np.unique(np.round(marks.places[marks.kinds == kind] / CELL_M))
+        middles = np.round(to_local(squares * CELL_M, pose), 2).tolist()
+        cells.append(tuple((middle.real, middle.imag) for middle in middles))
+    return Hazards(*cells)
 
 
 def over_the_knees(body: Body, marks: Marks, pose: Pose) -> Points:

@@ -8,17 +8,19 @@ from typing import Any, NamedTuple
 
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import Joy, LaserScan, Range
+from sensor_msgs.msg import CameraInfo, Image, Joy, LaserScan, Range
 from std_msgs.msg import Bool, Empty, Float32, String
 
+from bci_wheelchair_control.bases.base import Lens
 from bci_wheelchair_control.core import frames, reasons
 from bci_wheelchair_control.core.bus import Listener
 from bci_wheelchair_control.core.poses import floor_pose, map_pose
-from bci_wheelchair_control.geometry import Pose, Velocity
+from bci_wheelchair_control.geometry import Geometry, Pose, Velocity
 from bci_wheelchair_control.messages.orders import Order, Progress
 from bci_wheelchair_control.messages.state import GoalRequest
 from bci_wheelchair_control.perception.costmap import LocalCostmap
 from bci_wheelchair_control.perception.deskew import read_scan
+from bci_wheelchair_control.ros.depth import read_image, read_lens
 from bci_wheelchair_control.ros.sensors import MountListener, read_range
 from bci_wheelchair_interfaces import intent_fields, topics
 from bci_wheelchair_interfaces.codec import Message
@@ -52,6 +54,9 @@ _WIRES = {
     topics.INTENT: _Wire(Joy, qos.STREAM, intent_fields.unpack),
     topics.ODOM: _Wire(Odometry, qos.SENSOR, lambda message: floor_pose(message.pose.pose)),
     "sonar": _Wire(Range, qos.SENSOR, read_range),
+    "cliff": _Wire(Range, qos.SENSOR, read_range),
+    "depth": _Wire(Image, qos.SENSOR),
+    topics.HAZARDS: _Wire(String, qos.LATEST),
     topics.SCAN: _Wire(LaserScan, qos.SENSOR),
     topics.JOY: _Wire(Joy, qos.SENSOR, lambda message: (message.axes, message.buttons)),
     topics.QOO: _Wire(Float32, qos.SENSOR),
@@ -77,9 +82,12 @@ _GOALS = (topics.GOAL_PLACE, topics.GOAL_POSE, topics.GOAL_REQUEST)
 class RosBus:
     """A topic with no row of its own goes by its first word, as `scan/rear` does."""
 
-    def __init__(self, node: ChairNode, *, cmd_vel_stamped: bool = True) -> None:
+    def __init__(
+        self, node: ChairNode, geometry: Geometry, *, cmd_vel_stamped: bool = True
+    ) -> None:
         self._node, self._is_stamped = node, cmd_vel_stamped
-        self._began_s = 0.0
+        self._began_s, self._own_topics = 0.0, geometry.own_topics
+        self._lenses: dict[str, Lens] = {}
         self._drivers: dict[str, str] = {}
         self.taps: dict[str, Tap] = {}
         """Each is shown a topic's ROS message, and its metadata, before the listener is called."""
@@ -98,19 +106,27 @@ class RosBus:
         wire = _WIRES.get(topic) or _WIRES[topic.partition("/")[0]]
 
         def deliver(message: Any, info: Mapping[str, Any]) -> None:
-            self._began_s, value = self._node.now_s(), None
+            self._began_s = self._node.now_s()
+            value: Any = None
             if tap := self.taps.get(topic):
                 tap(message, info)
             age_s = self._age_s(topic, message, info)
             if wire.kind is LaserScan:
                 value, late_s = read_scan(message, self._drivers[topic])
                 age_s -= min(late_s, max(age_s, 0.0))
+            elif wire.kind is Image:
+                if topic not in self._lenses:  # as good as silence
+                    return
+                value = read_image(message, self._lenses[topic])
             else:
                 with suppress(InputError):
                     value = wire.read(message)
             take(value, time.monotonic(), age_s)
 
-        self._node.create_subscription(wire.kind, topic, deliver, wire.profile)
+        own = self._own_topics.get(topic, topic)
+        self._node.create_subscription(wire.kind, own, deliver, wire.profile)
+        if wire.kind is Image:
+            self._follow_lens(topic, topics.camera_info(own))
 
     def publisher(self, topic: str) -> Callable[[Any], None]:
         if topic == topics.DIAGNOSTICS:
@@ -137,6 +153,14 @@ class RosBus:
             )
 
         self.taps |= {topics.scan(n): functools.partial(update, n) for n in costmap.scanners}
+
+    def _follow_lens(self, topic: str, info_topic: str) -> None:
+        """Keep the latest description of a camera's lens, which drivers send with each image."""
+
+        def take(message: CameraInfo) -> None:
+            self._lenses[topic] = read_lens(message)
+
+        self._node.create_subscription(CameraInfo, info_topic, take, qos.SENSOR)
 
     def _velocity_publisher(self, topic: str) -> Callable[[Velocity], None]:
         is_final = topic == topics.CMD_VEL

@@ -1,6 +1,7 @@
 """Carrying out what the supervisor allows: from a driver or the hand control to the filter."""
 
 import math
+from concurrent.futures import Executor
 
 import numpy as np
 
@@ -30,6 +31,10 @@ REMINDER_FRACTION = 0.6
 MEMORY_REACH = 2.0
 """Times the filter's reach, so that floor is still known when the chair has driven up to it."""
 
+SURPRISE = 0.8
+"""A hazard that comes into view so near that speed is cut below this share stops the chair."""
+
+_UNNAMED = (reasons.OBSTACLE, reasons.NO_ROOM, reasons.UNSEEN)
 _NO_PLANNER = Progress()
 
 
@@ -41,10 +46,13 @@ def is_navigated(settings: ControlSettings, geometry: Geometry) -> bool:
 class Motion:
     """The velocity, and why it is zero. It decides nothing about who may drive."""
 
-    def __init__(self, settings: ControlSettings, geometry: Geometry) -> None:
+    def __init__(
+        self, settings: ControlSettings, geometry: Geometry, worker: Executor | None = None
+    ) -> None:
         self.safety = SafetyFilter(geometry, settings.safety, settings.motion.cruise_speed_m_s)
         self._limits = limits = self.safety.limits
-        self.costmap = costmap = LocalCostmap(geometry, limits, MEMORY_REACH * self.safety.reach_m)
+        reach_m = MEMORY_REACH * self.safety.reach_m
+        self.costmap = costmap = LocalCostmap(geometry, limits, reach_m, worker=worker)
         self.hand = HandControl(settings.hand, limits)
         self.navigation: NavigatedDriver | None = None
         if is_navigated(settings, geometry):
@@ -55,6 +63,8 @@ class Motion:
         self.velocity = Velocity()
         self.last_stop: Reason | None = None
         """Why the chair stands still; None if it has simply not been asked to move."""
+        self.caution: Reason | None = None
+        """The hazard that lies just ahead, or that the floor is hard to see."""
         self.halted_s = -math.inf
         """A command counts only if all of its EEG is newer than this."""
         self.forced_stops = 0
@@ -129,10 +139,17 @@ class Motion:
             wanted = self.hand.crawl if guards.doubts_mount else self.hand.velocity
             if not by_hand:
                 wanted = self._wanted(obstacles, guards.operator.speed_factor, now_s)
-        filtered = self.safety.apply(wanted, self.velocity, obstacles, step_s)
+        careful, before = self.costmap.slowed(wanted), self.velocity
+        filtered = self.safety.apply(careful, before, obstacles, step_s)
         self.velocity = filtered.velocity
 
         stop = filtered.blocked if by_hand else self.driver.review(filtered, now_s)
+        if hazard := self.costmap.hazard(wanted):
+            is_cut = abs(self.velocity.linear_m_s) < SURPRISE * abs(before.linear_m_s)
+            is_cut &= filtered.is_slowed or bool(filtered.blocked)
+            is_surprise = is_cut and self.caution in (None, reasons.DOUBTFUL_FLOOR)
+            stop = hazard if is_surprise or stop in _UNNAMED else stop
+        self.caution = hazard or (reasons.DOUBTFUL_FLOOR if careful != wanted else None)
         if self._stall.is_stalled(
             self.velocity, self.costmap.pose, now_s, self.response.extra_delay_s
         ):

@@ -22,6 +22,8 @@ def state_of(supervisor: Supervisor, now_s: float) -> ChairState:
         localization = Localization.SEARCHING  # a planner that is silent vouches for nothing
     menu = supervisor.menu.view(goals.active.place if goals.active else "", _notice(supervisor))
     is_parked = supervisor.modes.is_parked
+    is_driven = mode in (Mode.STEERING, Mode.HAND) or motion.caution == reasons.DOUBTFUL_FLOOR
+    caution = motion.caution if is_driven else None
     return ChairState(
         mode=mode,
         motion="hand" if mode is Mode.HAND else driver.state,
@@ -29,7 +31,7 @@ def state_of(supervisor: Supervisor, now_s: float) -> ChairState:
         inhibits=supervisor.inhibits,
         warnings=(
             *supervisor.guards.warnings(mode, motion.progress),
-            *filter(None, [motion.response.warning]),
+            *filter(None, [motion.response.warning, caution]),
         ),
         localization=localization,
         goal=goals.recent[-1] if goals.recent else None,

@@ -3,6 +3,7 @@
 All times are monotonic seconds. An age is how old a message's stamp was when it arrived.
 """
 
+from concurrent.futures import Executor
 from dataclasses import replace
 
 from bci_wheelchair_control.core import reasons, store
@@ -27,9 +28,15 @@ _START_USED = "start_used"
 class Supervisor:
     """Feed `motion`, `guards` and `on_intent`, and call `step` every `STEP_S`, then `save`."""
 
-    def __init__(self, settings: ControlSettings, geometry: Geometry, kept: Store) -> None:
+    def __init__(
+        self,
+        settings: ControlSettings,
+        geometry: Geometry,
+        kept: Store,
+        worker: Executor | None = None,
+    ) -> None:
         self._kept = kept
-        self.motion = motion = Motion(settings, geometry)
+        self.motion = motion = Motion(settings, geometry, worker)
         self.guards = Guards(settings, motion.costmap, motion.driver, motion.hand, kept)
         self.park = Park(settings.park, real_base=settings.real_base)
         self._is_park_a_guess = self.park.applies and not kept.get(store.PARKED)

@@ -128,3 +128,7 @@ class SimulatedChair:
             self.network.send(topics.sonar(name), range_m)
         for name, scan in reading.scans.items():
             self.network.send(topics.scan(name), scan)
+        for name, image in reading.depth_images.items():
+            self.network.send(topics.depth(name), image)
+        for name, range_m in reading.cliff_ranges_m.items():
+            self.network.send(topics.cliff(name), range_m)

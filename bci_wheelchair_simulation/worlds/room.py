@@ -10,6 +10,7 @@ import numpy as np
 from bci_wheelchair_control.core.plane import Points
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.navigation.maps import OccupancyMap
+from bci_wheelchair_control.navigation.places import Dock
 from bci_wheelchair_interfaces.errors import InputError, suggest
 from bci_wheelchair_interfaces.files import read_yaml
 from bci_wheelchair_interfaces.resources import find_yaml
@@ -124,8 +125,10 @@ def _parse(name: str, content: dict[str, Any]) -> Room:
 
 
 def _pose(values: object, what: str) -> Pose:
-    x_m, y_m, yaw_deg = _numbers(values, what, ("x", "y", "heading in degrees"))
-    return Pose(x_m, y_m, math.radians(yaw_deg))
+    is_dock = isinstance(values, list) and values[3:] == ["dock"]
+    numbers = values[:3] if isinstance(values, list) and is_dock else values
+    x_m, y_m, yaw_deg = _numbers(numbers, what, ("x", "y", "heading in degrees"))
+    return (Dock if is_dock else Pose)(x_m, y_m, math.radians(yaw_deg))
 
 
 def _wall(start: complex, end: complex, thickness_m: float) -> list[complex]:

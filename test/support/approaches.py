@@ -9,7 +9,14 @@ import yaml
 
 from bci_wheelchair_control.core.plane import compose
 from bci_wheelchair_control.geometry import Pose, Velocity, load_geometry
+from bci_wheelchair_control.navigation.routing.site import Site
+from bci_wheelchair_control.settings import ControlSettings, HandSettings
+from bci_wheelchair_interfaces import topics
+from bci_wheelchair_interfaces.commands import Intent
 from bci_wheelchair_simulation.accidents import Accidents
+from bci_wheelchair_simulation.runs.chair import SimulatedChair
+from bci_wheelchair_simulation.settings import SimulatorSettings
+from bci_wheelchair_simulation.worlds.raster import rasterise
 from bci_wheelchair_simulation.worlds.rays import Obstacles
 from bci_wheelchair_simulation.worlds.room import load_room
 
@@ -17,7 +24,7 @@ HAZARDS = ("drop", "stairs", "step up", "table", "low thing")
 MOTIONS = ("forward", "curve", "turn", "reverse", "pass and turn")
 WALLS = [[[-4.5, -4], [4, -4], [4, 4.5], [-4, 4], [-4.5, -4]]]
 STEP_S = 0.05
-LATEST_S = 4.5
+LATEST_S, AFTER_S = 4.5, 3.0
 CLEAR_M = 0.06
 """The chair takes it that it starts with its margin to spare."""
 
@@ -96,3 +103,59 @@ def _legs(motion, random):
     }.get(motion, Velocity(0.0, turn_rad_s))
     first = [(random.uniform(1.5, 3.0), Velocity(0.4, 0.0))] * (motion == "pass and turn")
     return [*first, (math.inf, last)]
+
+
+def chair_in(course, seed=0, geometry="wheelchair_home", site=None, start="", **control):
+    settings = ControlSettings(geometry=geometry, real_base=False, **control)
+    return SimulatedChair(settings, SimulatorSettings(course=course, seed=seed), site, start)
+
+
+def push(chair, wanted, duration_s, pace=lambda: None):
+    """Hold the stick, centring it after each forced stop. Return the poses and the codes shown."""
+    poses, codes, began_s = [chair.pose], set(), chair.now_s
+    while chair.now_s - began_s < duration_s:
+        linear_m_s, angular_rad_s = wanted(chair.now_s - began_s)
+        stick = np.array([angular_rad_s / 0.8, linear_m_s / (0.6 if linear_m_s > 0 else 0.3)])
+        is_centred = len(poses) < 3 or (not any(chair.velocity) and not len(poses) % 10)
+        axes = np.sign(stick) * (0.1 + 0.9 * np.minimum(np.abs(stick), 1)) * (not is_centred)
+        chair.network.send(topics.JOY, (axes.tolist(), [0, 0, 0, 0, 1]))
+        pace()
+        chair.tick()
+        poses.append(chair.pose)
+        codes |= {each.code for each in (chair.state.reason, *chair.state.warnings) if each}
+    return poses, codes
+
+
+def drive_at(approach, seed=0, geometry="wheelchair_home"):
+    """Return the chair once the approach is over, and the codes that it showed."""
+    hand = HandSettings(reverse_factor=0.5)
+    chair = chair_in(approach.course, seed, geometry, assist=False, hand=hand)
+    push(chair, lambda _: Velocity(), 0.3)
+    return chair, push(chair, approach.wanted, approach.blind_s + AFTER_S)[1]
+
+
+def mapped(course, **places):
+    """Return the site that a lidar would map, with these places or else the course's own."""
+    room = load_room(course)
+    return Site(rasterise(room.sliced(0.3), 0.05), {"start": room.start, **(places or room.places)})
+
+
+def ride_to(chair, place, limit_s=90):
+    """Return the trip's time, or None if it did not arrive."""
+
+    def run(duration_s, until):
+        for _ in range(round(duration_s / STEP_S)):
+            chair.hear(Intent())
+            chair.tick()
+            if until():
+                break
+
+    run(8, lambda: chair.state.ready and chair.state.localization == "located")
+    run(0.5, lambda: False)
+    began_s = chair.now_s
+    chair.network.send(topics.GOAL_PLACE, place)
+    run(0.2, lambda: False)
+    run(limit_s, lambda: chair.state.goal.status != "active")
+    seconds = chair.now_s - began_s
+    run(0.5, lambda: False)
+    return seconds if chair.state.goal.status == "succeeded" else None

@@ -23,6 +23,7 @@ from bci_wheelchair_control.navigation.local.search import (
     FootprintSearch,
     Found,
 )
+from bci_wheelchair_control.navigation.local.tables import table_weights
 from bci_wheelchair_control.navigation.local.tracker import PathTracker
 from bci_wheelchair_control.navigation.local.trail import Trail
 from bci_wheelchair_control.perception.costmap import LocalCostmap
@@ -66,7 +67,7 @@ class LocalPlanner:
         self.body: Body = costmap.geometry.body
         self.search = FootprintSearch(self.body, SPARE * limits.margin_m)
         self.trail = Trail(self.body.width_m)
-        self._margin_m = limits.margin_m
+        self.margin_m = limits.margin_m
         self._tracker = PathTracker(self.body, limits)
         self._border_m = turning_radius_m(self.body) + COMFORT * self.body.width_m
         self._checked_s = self._replanned_s = -math.inf
@@ -119,6 +120,11 @@ class LocalPlanner:
             floor.cell_m,
         )
 
+    def weights(self, field: DistanceField) -> Grid:
+        """Return what a metre costs in each cell. With no camera, legs suggest a table's top."""
+        weights = self.search.weights(field)
+        return weights if self.costmap.cameras else weights * table_weights(field)
+
     def gaps_m(self, path: Floats, field: DistanceField | None = None) -> Floats:
         """Return how near the body comes to anything at each pose of a path."""
         field = field or self.field(paths.places(path), self._border_m)
@@ -126,7 +132,8 @@ class LocalPlanner:
 
     def free_poses(self, gaps_m: Floats, margins: float = 1.0) -> int:
         """Return how many poses of a path come before the first that is too near something."""
-        too_near = gaps_m < margins * min(self._margin_m, gaps_m[0] - self._margin_m / 10)
+        least_m = min(self.margin_m, gaps_m[0] - self.margin_m / 10)
+        too_near = gaps_m < min(margins * least_m, least_m)  # a table may be over the footrest
         return int(too_near.argmax()) if too_near.any() else len(gaps_m)
 
     def plan(
@@ -143,7 +150,7 @@ class LocalPlanner:
         if near is None:
             field = self.field(ends, DETOUR * self.body.width_m)
             seen = self.costmap.floor.seen(field.corner, field.nearest.shape)
-            weights = np.where(near_to(seen), self.search.weights(field), np.inf)
+            weights = np.where(near_to(seen), self.weights(field), np.inf)
         else:
             along = np.append(paths.places(near), ends)
             field = self.field(along, leeway_m + self._border_m)
@@ -189,7 +196,7 @@ class LocalPlanner:
         near = self._near[np.abs(self._near - position(pose)) < self._border_m]
         points = to_local(near, pose)
         rim_m_s = abs(linear_m_s) + abs(angular_rad_s) * body.front_m
-        duration_s, margin_m = GLANCE * body.width_m / rim_m_s, 1.1 * self._margin_m
+        duration_s, margin_m = GLANCE * body.width_m / rim_m_s, 1.1 * self.margin_m
         best, most = velocity, -1.0
         for bend in BENDS if abs(linear_m_s) > 0.1 * rim_m_s else (0.0,):
             curve = Velocity(linear_m_s, angular_rad_s + bend * abs(linear_m_s) / body.width_m)

@@ -13,6 +13,7 @@ from bci_wheelchair_control.core.plane import NO_POINTS, Points, position
 from bci_wheelchair_control.geometry import Body, Pose
 from bci_wheelchair_control.messages.places import Answer, Edit
 from bci_wheelchair_control.navigation.local import paths
+from bci_wheelchair_control.navigation.places import Dock, route_end
 from bci_wheelchair_control.navigation.routing.keep_out import LEEWAY_MARGINS, Zones
 from bci_wheelchair_control.navigation.routing.planner import NO_WAY, NoRouteError, RoutePlanner
 from bci_wheelchair_control.navigation.routing.site import Site
@@ -93,7 +94,7 @@ class GlobalPlanner:
             self._chores.pop(0).result()
 
     def _plan(self, start: Pose, goal: Pose, choices: Sequence[Points]) -> Planned:
-        planner = self.planner
+        planner, goal = self.planner, route_end(goal)
         if len(self.zones.under(self._body, start, self._margin_m)[0]):
             planner = self._planner_for_leaving(start)
         for obstacles in choices:
@@ -132,7 +133,7 @@ class GlobalPlanner:
     def _review(self, here: Pose | None) -> None:
         self._areas = self.planner.areas_at(here) if here else set()
         problems = {}
-        for name, place in self.site.places.items():
+        for name, place in ((n, route_end(p)) for n, p in self.site.places.items()):
             why = self.planner.obstacle_to(place, here)
             if why == NO_WAY and here:
                 why = self._zone_in_the_way(here, place, NO_POINTS) or why
@@ -145,7 +146,7 @@ class GlobalPlanner:
             if edit.action == "add_place":
                 if not (pose := edit.pose or here):
                     raise InputError("the chair does not know where it is: tap the place instead")
-                site.add_place(name, Pose(*pose))
+                site.add_place(name, Dock(*pose) if edit.dock else Pose(*pose))
             elif edit.action == "remove_place":
                 site.remove_place(name)
             elif edit.action == "add_zone":

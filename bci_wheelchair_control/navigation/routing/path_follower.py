@@ -18,6 +18,7 @@ from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.local.planner import LocalPlanner
 from bci_wheelchair_control.navigation.routing import endings
 from bci_wheelchair_control.navigation.routing.global_planner import GlobalPlanner, Planned
+from bci_wheelchair_control.navigation.routing.lead_out import LeadOut
 from bci_wheelchair_control.navigation.routing.path_validity import Obstruction, PathValidityChecker
 from bci_wheelchair_interfaces.arrays import Floats
 
@@ -73,7 +74,7 @@ class BuiltInPathFollower(PathFollower):
     ) -> None:
         super().__init__()
         self._local, self._global_planner, self._validity = local, global_planner, validity
-        self._width_m = local.body.width_m
+        self._width_m, self._lead_out = local.body.width_m, LeadOut(local)
         self._route, self._index, self._handed = paths.NO_PATH, 0, 0
         self._job: Future[Planned] | None = None
 
@@ -88,6 +89,7 @@ class BuiltInPathFollower(PathFollower):
         self._gear = 1
         self._free_s = now_s
         self._take(route, here)
+        self._is_leading_out = self._lead_out.begin()
 
     def halt(self) -> None:
         self._local.halt()
@@ -100,6 +102,9 @@ class BuiltInPathFollower(PathFollower):
         if abs(linear_m_s) / self._width_m + abs(angular_rad_s) > STANDSTILL_PER_S:
             self._free_s = now_s
         self.is_yielding = local.is_blocked or now_s - self._free_s > SETTLED_S
+        if self._is_leading_out:
+            self._lead_on(here, now_s)
+            return local.drive(speed_m_s, now_s, step_s)
         if self._is_recovering:
             if local.has_arrived or now_s - self._recovered_s > YIELD_S / 2:
                 self._hand_over(here)
@@ -115,6 +120,16 @@ class BuiltInPathFollower(PathFollower):
             planned, self._job = self._job.result(), None
             self._consider(planned, here, now_s)
         return local.drive(speed_m_s, now_s, step_s)
+
+    def _lead_on(self, here: Pose, now_s: float) -> None:
+        """Once the first straight move has served, plan afresh from where it has led."""
+        if not self._job and self._lead_out.is_done:
+            self._local.halt()
+            self._replan(here, now_s)
+        if self._job and self._job.done():
+            (route, problem, _), self._job = self._job.result(), None
+            self._take(self._route if problem else route, here)
+            self._is_leading_out = False
 
     def _take(self, route: Floats, here: Pose) -> None:
         self._route, self._index = route, 0
@@ -156,6 +171,8 @@ class BuiltInPathFollower(PathFollower):
         is_held = waited_s >= HELD_S and not (self._local.is_blocked or self._local.has_arrived)
         if obstruction and obstruction.is_newcomer:
             self.ending = endings.WAITED if waited_s >= YIELD_S else None
+        elif waited_s >= HELD_S and not self._job and self._lead_out.begin():
+            self._is_leading_out = True
         elif is_held and now_s - self._recovered_s >= RETRY_S:
             self._recover(now_s)
         elif is_settled and not self._job and now_s - self._planned_s >= RETRY_S:

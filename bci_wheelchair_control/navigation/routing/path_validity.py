@@ -63,7 +63,7 @@ class PathValidityChecker:
     def obstacles(self, here: Pose, *, doubts_the_map: bool = False) -> Points:
         """Return what to plan round: the unmapped surfaces nearby, and remembered obstructions."""
         surfaces = self._look(here)
-        self._remembered = self._remembered[~self._is_seen(self._remembered, here)]
+        self._remembered = self._remembered[~self._is_seen(self._remembered, here, as_floor=True)]
         seen = self._global_planner.planner.unmapped(surfaces)
         if doubts_the_map:
             reach_m = self._body.front_m + OBSTRUCTION_REACH * self._body.width_m
@@ -112,7 +112,10 @@ class PathValidityChecker:
             self._spot, self._since_s = spot, now_s
         self._latest = unmapped[np.abs(unmapped - spot) < OBSTRUCTION_REACH * width_m]
         intruded = self._seen_clear[ahead] & (least_m < -INTRUSION * width_m)
-        if abs(spot - position(here)) > NEAR * width_m or nearest >= len(unmapped):
+        # A lidar saw across a drop and under a table, so neither has stepped in since.
+        marks = to_world(to_local(self._costmap.marks.places, self._costmap.pose), here)
+        is_fixed = nearest >= len(unmapped) or bool((np.abs(marks - spot) < 1e-6).any())
+        if abs(spot - position(here)) > NEAR * width_m or is_fixed:
             self._seen_clear[ahead[blocked]], intruded[:] = False, False
         beside = np.abs(places[:, 0] - spot) < OBSTRUCTION_REACH * width_m
         return Obstruction(now_s - self._since_s, bool((intruded & beside).any()))
@@ -125,9 +128,10 @@ class PathValidityChecker:
         planner.loose.observe(position(here), planner.off_the_walls(surfaces), is_seen)
         return surfaces
 
-    def _is_seen(self, points: Points, here: Pose) -> Booleans:
+    def _is_seen(self, points: Points, here: Pose, *, as_floor: bool = False) -> Booleans:
         """Return which points lie on floor that the obstacle memory knows."""
-        floor = self._costmap.floor
+        costmap = self._costmap
+        floor = costmap.ground.floor if as_floor and costmap.sees_ground else costmap.floor
         cells = (to_world(to_local(points, here), self._costmap.pose) - floor.corner) / floor.cell_m
         rows, columns = np.rint(cells.imag).astype(int), np.rint(cells.real).astype(int)
         size = floor.shape[0]

@@ -1,5 +1,6 @@
 """The navigator's behaviour on a map: localizing, keeping out of zones and going to places."""
 
+import itertools
 import math
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import replace
@@ -11,6 +12,7 @@ from bci_wheelchair_control.core.plane import (
     position,
     relative,
     to_local,
+    to_world,
 )
 from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Pose, Velocity
@@ -21,8 +23,10 @@ from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.local.planner import LocalPlanner
 from bci_wheelchair_control.navigation.localization.amcl import AmclPose
 from bci_wheelchair_control.navigation.localization.localizer import Localizer
-from bci_wheelchair_control.navigation.places import find_place
+from bci_wheelchair_control.navigation.places import Dock, find_place, route_end
 from bci_wheelchair_control.navigation.routing import endings
+from bci_wheelchair_control.navigation.routing.docking import Docking
+from bci_wheelchair_control.navigation.routing.drops import FoundDrops
 from bci_wheelchair_control.navigation.routing.global_planner import GlobalPlanner, Planned
 from bci_wheelchair_control.navigation.routing.keep_out import KeepOutLayer
 from bci_wheelchair_control.navigation.routing.path_follower import (
@@ -32,6 +36,7 @@ from bci_wheelchair_control.navigation.routing.path_follower import (
 )
 from bci_wheelchair_control.navigation.routing.path_validity import PathValidityChecker
 from bci_wheelchair_control.navigation.routing.site import Site
+from bci_wheelchair_control.perception.hazards import Hazard
 from bci_wheelchair_control.safety.sweep import clear_fraction
 from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.errors import InputError
@@ -41,6 +46,7 @@ DETOUR_FACTOR, DETOUR_M = 2.0, 10.0
 STUCK_S = 25.0
 """Without getting a body's width further."""
 ZONE_HORIZON_S = 0.6
+DROPS_EVERY_CYCLES = 10
 LEFT_M = 1.0
 """A chair that has been steered this far from a place is no longer at it."""
 UNMOVED = 0.05
@@ -72,6 +78,8 @@ class PlaceNavigator:
         self._shown = paths.NO_PATH
         self._is_under_way = self._was_localized = self._was_told = False
         self._has_been_located = False
+        self._docking: Docking | None = None
+        self._drops, self._cycles = FoundDrops(site), itertools.cycle(range(DROPS_EVERY_CYCLES))
         self._previewed = ""
         self._limit_m, self._reached = 0.0, (0j, 0.0)
         """The odometer's reading at which the trip ends; where and when it last made progress."""
@@ -135,6 +143,8 @@ class PlaceNavigator:
             self._problem if self._trip is Trip.FAILED else "",
             round(float(paths.travel_m(route)[-1]), 1) if len(route) else 0.0,
             global_planner.answer,
+            tuple(n for n, place in global_planner.site.places.items() if isinstance(place, Dock)),
+            self._drops.offers,
         )
 
     def set_pose(self, pose: Pose) -> None:
@@ -204,6 +214,11 @@ class PlaceNavigator:
         if not was_localized or self.global_planner.has_left_area(here):
             self.global_planner.review(here)
         has_entered = self._keep_out.update(self.global_planner.zones, here, self._costmap.pose)
+        if self._costmap.sees_ground and not next(self._cycles):
+            places, _, kinds = self._costmap.marks
+            self._drops.add(
+                to_world(to_local(places[kinds == Hazard.DROP], self._costmap.pose), here)
+            )
         if self._trip is Trip.PREVIEW:
             self._take_plan()
         elif self._trip is Trip.ARRIVED and math.dist(here[:2], self._goal[:2]) > LEFT_M:
@@ -228,12 +243,19 @@ class PlaceNavigator:
             return Velocity(), refusal
         if not self._is_under_way:
             self._set_off(here, now_s)
-        velocity = follower.step(here, speed_m_s, now_s, step_s)
-        if follower.has_arrived:
+        if self._docking:
+            velocity = self._docking.step(speed_m_s, now_s, step_s)
+        else:
+            velocity = follower.step(here, speed_m_s, now_s, step_s)
+            if follower.has_arrived and isinstance(self._goal, Dock):
+                follower.halt()
+                self._docking = Docking(self._local, self._goal, here, now_s)
+        leg = self._docking or follower
+        if leg.has_arrived:
             self._end(None)
             self._trip, self._interrupted = Trip.ARRIVED, None
             return Velocity(), None
-        if ending := follower.ending or self._overrun(here, now_s):
+        if ending := leg.ending or self._overrun(here, now_s):
             return Velocity(), self._end(ending)
         self._trip = Trip.YIELDING if follower.is_yielding else Trip.DRIVING
         return velocity, None
@@ -267,11 +289,13 @@ class PlaceNavigator:
         length_m = float(paths.travel_m(self._shown)[-1])
         self._limit_m = self._costmap.travel_m + DETOUR_FACTOR * length_m + DETOUR_M
         self._reached, self._is_under_way = (position(here), now_s), True
-        self.follower.start(self._goal, self._shown, here, now_s)
+        self.follower.start(route_end(self._goal), self._shown, here, now_s)
 
     def _end(self, reason: Reason | None) -> Reason | None:
         if self._is_under_way:
             self.follower.halt()
+            self._local.halt()
+        self._docking = None
         has_failed = reason is not None and reason.code == "no_route"
         self._trip = Trip.FAILED if has_failed else Trip.STOPPED
         self._problem = f"{reason.text}." if reason else ""
