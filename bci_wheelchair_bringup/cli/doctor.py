@@ -27,10 +27,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="how long to listen to the headset, and to scanners (default 5)",
     )
-    parser.add_argument(
+    moving = parser.add_mutually_exclusive_group()
+    moving.add_argument(
         "--wheels-off-floor",
         action="store_true",
         help="also turn each wheel of the lifted, empty chair, and ask what you saw",
+    )
+    moving.add_argument(
+        "--measure-base",
+        action="store_true",
+        help="also roll the empty chair a little each way, to find its delay and dead band",
     )
     options.add_json(parser)
     options.add_examples(
@@ -39,6 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--config mindwave --set mindwave.port=/dev/rfcomm1 --decoder blink",
         "--config cyton --config stm32 --geometry my_chair.yaml --model me.model",
         "--config my_chair_config.yaml --wheels-off-floor",
+        "--config my_chair_config.yaml --measure-base",
     )
 
 
@@ -55,7 +62,8 @@ def run(args: argparse.Namespace) -> int:
         lambda: graph_options.build_config(without_models),
         args.model,
         args.listen,
-        _ask if args.wheels_off_floor else None,
+        _ask if args.wheels_off_floor or args.measure_base else None,
+        is_on_floor=args.measure_base,
     ):
         findings.append(finding)
         if not args.json:

@@ -2,11 +2,12 @@
 
 import importlib
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, closing
+from contextlib import AbstractContextManager, ExitStack, closing
 from typing import Any
 
 from bci_wheelchair_bringup.config import EXTERNAL_BASE, Config
 from bci_wheelchair_bringup.doctor.finding import Finding, Verdict
+from bci_wheelchair_bringup.doctor.response import measure_response
 from bci_wheelchair_bringup.doctor.wheels import YES_OR_NO, Ask, check_wheels
 from bci_wheelchair_bringup.plan import has_encoders, is_real_base, remappings
 from bci_wheelchair_bringup.starter import require_ros
@@ -45,6 +46,24 @@ def check_off_floor(config: Config, ask: Ask) -> Iterator[Finding]:
                 has_encoders=has_encoders(config),
                 has_watchdog=name not in _WITHOUT_WATCHDOG,
             )
+
+
+def measure_base(config: Config, ask: Ask) -> Iterator[Finding]:
+    """Open the base, and roll the chair a little each way while a carer stands by."""
+    name, control = config["base"]["base"], config.settings("control")
+    geometry = load_geometry(control.geometry)
+    if not is_real_base(config) and name != "sim":
+        yield Finding("base delay", Verdict.SKIP, f"the {name} base is simulated")
+        return
+    with ExitStack() as stack:
+        if name == EXTERNAL_BASE:
+            base = stack.enter_context(_join_graph(config)).as_base(geometry.body)
+        else:
+            base = BASES[name].open(config.settings("base", name), geometry)
+        stack.callback(base.close)
+        if not has_encoders(config):
+            base = stack.enter_context(_join_graph(config)).with_odometry(base, geometry.body)
+        yield from measure_response(base, geometry.body, control.safety, ask)
 
 
 def _join_graph(config: Config) -> AbstractContextManager[Any]:

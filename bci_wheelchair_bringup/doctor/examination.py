@@ -7,7 +7,7 @@ from pathlib import Path
 from bci_wheelchair_bringup.config import EXTERNAL_BASE, Config
 from bci_wheelchair_bringup.doctor.base import check_base
 from bci_wheelchair_bringup.doctor.coverage import check_coverage
-from bci_wheelchair_bringup.doctor.drive import check_off_floor, check_other_programs
+from bci_wheelchair_bringup.doctor.drive import check_off_floor, check_other_programs, measure_base
 from bci_wheelchair_bringup.doctor.finding import Finding, Verdict
 from bci_wheelchair_bringup.doctor.headset import check_electrodes, check_headset, listen
 from bci_wheelchair_bringup.doctor.models import RETRAIN, check_models, check_stop
@@ -29,8 +29,14 @@ def examine(
     model_paths: Iterable[Path],
     listen_s: float,
     ask: Ask | None = None,
+    *,
+    is_on_floor: bool = False,
 ) -> Iterator[Finding]:
-    """Yield each finding as it is made. Only with someone to `ask` are the wheels turned."""
+    """Yield each finding as it is made.
+
+    Only with someone to `ask` are the wheels turned: to check their wiring, or with the chair on
+    the floor, to measure how they answer.
+    """
     yield (ros := check_ros())
     yield check_priority()
     try:
@@ -63,7 +69,8 @@ def examine(
         can_listen = ros.verdict is not Verdict.FAIL and is_real_base(config)
         yield from _guarded("geometry", _examine_sensors(config, checked, listen_s * can_listen))
     if ask and reached:
-        yield from _guarded("wheels", check_off_floor(config, ask), "run this again")
+        turn_wheels = measure_base if is_on_floor else check_off_floor
+        yield from _guarded("wheels", turn_wheels(config, ask), "run this again")
     elif ask:
         yield Finding("wheels", Verdict.FAIL, "they were not checked", "get a base to answer first")
 

@@ -87,7 +87,11 @@ class Neighbours(Node):
 
     def as_base(self, body: Body) -> Base:
         """Return the other program's base, for the check of the wheels to drive."""
-        return _ExternalBase(self, body)
+        return self.with_odometry(_ExternalBase(self, body), body)
+
+    def with_odometry(self, base: Base, body: Body) -> Base:
+        """Return a base whose wheel angles are worked out from the graph's odometry."""
+        return _WithOdometry(self, base, body)
 
     def _check_timeout(self, drivers: list[str]) -> Finding:
         for driver in drivers:
@@ -118,7 +122,6 @@ class Neighbours(Node):
 class _ExternalBase(Base):
     def __init__(self, node: Neighbours, body: Body) -> None:
         self._node, self._body = node, body
-        self._angles = PoseAngles(body)
         self._publisher = node.create_publisher(node.cmd_vel_type, node.cmd_vel_topic, qos.LATEST)
         spin_until(node, lambda: self._publisher.get_subscription_count() > 0, DISCOVERY_S)
 
@@ -127,15 +130,27 @@ class _ExternalBase(Base):
         velocity = self._body.velocity(command.speeds_rad_s)
         message.twist.linear.x, message.twist.angular.z = map(float, velocity)
         self._publisher.publish(message if node.cmd_vel_type is TwistStamped else message.twist)
-        node.odometry.clear()
-        spin_until(node, lambda: bool(node.odometry), timeout_s=0.01)
-        if not node.odometry:
-            return BaseReading()
-        return BaseReading(self._angles.add(floor_pose(node.odometry[-1][1].pose.pose)))
+        return BaseReading()
 
     def close(self) -> None:
         self.exchange(BaseCommand(), time.monotonic())
         time.sleep(0.3)  # DDS drops the unread messages of a publisher that has gone
+
+
+class _WithOdometry(Base):
+    def __init__(self, node: Neighbours, base: Base, body: Body) -> None:
+        self._node, self._base, self._angles = node, base, PoseAngles(body)
+
+    def exchange(self, command: BaseCommand, now_s: float) -> BaseReading:
+        node, fault = self._node, self._base.exchange(command, now_s).fault
+        node.odometry.clear()
+        if not spin_until(node, lambda: bool(node.odometry), timeout_s=0.01):
+            return BaseReading(fault=fault)
+        angles_rad = self._angles.add(floor_pose(node.odometry[-1][1].pose.pose))
+        return BaseReading(angles_rad, fault=fault)
+
+    def close(self) -> None:
+        self._base.close()
 
 
 @contextmanager

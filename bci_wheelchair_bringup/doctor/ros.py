@@ -41,6 +41,7 @@ class _Listener(Node):
         heard, now_s = self.heard[name], self.get_clock().now().nanoseconds * 1e-9
         age_s = now_s - messages.stamp_seconds(message.header.stamp)
         heard.sightings.append(Sighting(read_scan(message)[0], self._pose, time.monotonic(), age_s))
+        heard.frame = message.header.frame_id.lstrip("/")
         on_mount = functools.partial(setattr, heard, "mount")
         self.mounts.update(name, message.header.frame_id, on_mount)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from bci_wheelchair_bringup.doctor.finding import Finding, Verdict
 from bci_wheelchair_control.bases.base import Scan
-from bci_wheelchair_control.core import reasons, watchdog
+from bci_wheelchair_control.core import frames, reasons, watchdog
 from bci_wheelchair_control.geometry import Body, Lidar, Pose
 from bci_wheelchair_control.perception.beams import Beams
 from bci_wheelchair_control.perception.mounts import Mount
@@ -45,6 +45,8 @@ class Heard:
     mount: Mount | None = None
     has_publisher: bool = True
     has_unread_transforms: bool = False
+    frame: str | None = None
+    """What its messages name. None if it is read by the base."""
 
 
 def scanner_title(name: str) -> str:
@@ -74,6 +76,12 @@ def check_scanner(name: str, lidar: Lidar, body: Body, heard: Heard) -> Iterator
     if not any(fault.code in ("nonsense", "covered") for fault in faults):
         yield from _check_hidden(f"{check} view", lidar, body, heard.sightings)
         yield _check_mount(f"{check} mount", Scanner(name, lidar, body), lidar, body, heard)
+    # The chair's own frames are joined by its description, whenever that is published.
+    is_ours = heard.frame in (None, frames.lidar(name), frames.BASE)
+    if not (is_ours or heard.mount or heard.has_unread_transforms):
+        detail = f"its frame '{heard.frame}' is not joined to {frames.BASE}, so no map can be made"
+        remedy = f"set its driver's frame to '{frames.lidar(name)}', as wiring.md shows"
+        yield Finding(f"{check} frame", Verdict.WARN, detail, remedy)
 
 
 def _describe(check: str, lidar: Lidar, sightings: list[Sighting], last: Beams) -> Finding:
@@ -143,7 +151,10 @@ def _check_mount(check: str, scanner: Scanner, lidar: Lidar, body: Body, heard: 
             return Finding(check, Verdict.FAIL, "by /tf_static it is not level", "mount it level")
         if not scanner.set_mount(mount.pose, upside_down=mount.upside_down):
             lines = _yaml(math.degrees(yaw_rad), upside_down=mount.upside_down)
-            remedy = f"if /tf_static is right, write x_m: {x_m:.2f}, y_m: {y_m:.2f}, {lines}"
+            remedy = (
+                "a driver's launch file may publish a placeholder, so start it as wiring.md shows; "
+                f"if /tf_static is right, write x_m: {x_m:.2f}, y_m: {y_m:.2f}, {lines}"
+            )
             return Finding(check, Verdict.FAIL, "/tf_static contradicts the geometry", remedy)
     survey = MountSurvey()
     for scan, pose, *_ in heard.sightings:
