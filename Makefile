@@ -13,24 +13,45 @@ else
 ROS_EXTRA := ros
 endif
 comma := ,
+GAZEBO := $(or $(BCI_WHEELCHAIR_GAZEBO),$(or $(XDG_CACHE_HOME),$(HOME)/.cache)/bci_wheelchair/gazebo)
+RELAY := bci_wheelchair_control/bases/gazebo_relay.py
 NODE_TESTS := $(shell find test -name 'test_*node.py') test/interfaces/ros
 
-.PHONY: install demo demo-film test test-quick test-jazzy lint
+.PHONY: install demo demo-gazebo demo-film gazebo test test-quick test-gazebo test-jazzy lint
 
 install: .venv/installed
 
 demo: .venv/installed
 	$(BIN)/bci-wheelchair demo $(ARGS)
 
+demo-gazebo: .venv/installed gazebo
+	@$(BIN)/bci-wheelchair demo --gazebo $(ARGS)
+
+# A Gazebo that is on the PATH is used if it has Python bindings. Otherwise this installs 3 GB.
+gazebo:
+	@for python in "$(GAZEBO)/bin/python3" "$$(dirname "$$(command -v gz)")/python3" /usr/bin/python3; do \
+		{ test -x "$(GAZEBO)/bin/gz" || command -v gz; } >/dev/null && \
+		"$$python" -I $(RELAY) 2>/dev/null && exit 0; \
+	done; \
+	command -v micromamba >/dev/null || \
+		{ echo "Gazebo is installed with micromamba, which was not found: install either." >&2; exit 2; }; \
+	echo "Installing Gazebo in $(GAZEBO)" >&2; \
+	micromamba create --yes --quiet --prefix "$(GAZEBO)" --override-channels --channel conda-forge \
+		gz-sim9 gz-transport14-python gz-msgs11-python mesalib python=3.11 >&2
+
 demo-film: .venv/installed-dev
 	$(BIN)/python -m benchmarks.demo_film docs/images/demo.gif
 
 # More workers than cores, since the tests of live nodes mostly wait.
 test: .venv/installed-dev
-	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 4 --dist worksteal -m 'not gazebo' $(ARGS)
 
 test-quick: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal -m 'not graph and not slow' $(ARGS)
+
+# One at a time, since Gazebo must keep up with real time.
+test-gazebo: .venv/installed-dev gazebo
+	$(BIN)/pytest -m gazebo test/simulation/test_gazebo.py $(ARGS)
 
 test-jazzy: .venv-jazzy/installed
 	.venv-jazzy/bin/pytest -n 3 --dist worksteal -k 'not tiring' $(NODE_TESTS) $(ARGS)

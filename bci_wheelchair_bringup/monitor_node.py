@@ -1,6 +1,7 @@
 """The node through which `demo` and `drive` watch the graph that they started."""
 
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -14,6 +15,8 @@ from std_msgs.msg import String
 from bci_wheelchair_bringup.nodes import NodeSpec
 from bci_wheelchair_bringup.starter import Graph
 from bci_wheelchair_control.core import reasons
+from bci_wheelchair_control.core.poses import floor_pose
+from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.messages.state import ChairState
 from bci_wheelchair_interfaces import intent_fields, topics
 from bci_wheelchair_interfaces.commands import Command, Intent
@@ -24,6 +27,7 @@ from bci_wheelchair_interfaces.status import Level, Status
 
 SUPERVISE_PERIOD_S = 0.2
 PATH_SPACING_M = 0.01
+MAX_POSES = 30_000
 MAX_PATH_POINTS = 20_000
 MAX_ODOMETRY_STEP_M = 0.5
 
@@ -38,6 +42,8 @@ class Run:
     """Since the nodes were started."""
     commands: list[tuple[float, Command]] = field(default_factory=list)
     distance_m: float = 0.0
+    poses: deque[Pose] = field(default_factory=lambda: deque(maxlen=MAX_POSES))
+    """The latest of a simulated chair's true poses, all of them."""
     path: list[complex] = field(default_factory=list)
     """Where a simulated chair has truly been."""
     intent: Intent | None = None
@@ -91,6 +97,7 @@ class MonitorNode(ChairNode):
             self._place = place
 
     def _on_true_pose(self, message: PoseStamped) -> None:
+        self.run.poses.append(floor_pose(message.pose))
         path, place = self.run.path, complex(message.pose.position.x, message.pose.position.y)
         if not path or abs(place - path[-1]) > PATH_SPACING_M:
             path.append(place)

@@ -60,9 +60,13 @@ def has_encoders(config: Config) -> bool:
 def remappings(config: Config, node: str) -> dict[str, str]:
     """Return the other names that a node uses for `cmd_vel` and `odom`.
 
-    A simulation has none, so that a real chair's config can be tried without reaching that chair.
-    The base node has none either: its own odometry may be an input to the one that is used.
+    A simulation has none, nor hears real cameras, so that a real chair's config can be tried
+    without reaching that chair. The base node has none either: its own odometry may be an input
+    to the one that is used.
     """
+    if not is_real_base(config) and node in ("control", "navigation"):
+        own_topics = load_geometry(config["control"]["geometry"]).own_topics
+        return {own: usual for usual, own in own_topics.items() if own != usual}
     if node == "base" or not is_real_base(config):
         return {}
     names = {topics.ODOM: config["base"].get("odom_topic", "")}

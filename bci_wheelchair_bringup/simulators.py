@@ -1,6 +1,8 @@
-"""What the launch files of Webots and Gazebo make of their arguments. It needs no ROS."""
+"""Putting a config into Webots or Gazebo, for launch files and the demo. It needs no ROS."""
 
-from collections.abc import Mapping
+import contextlib
+import os
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ from bci_wheelchair_bringup.site_plan import simulate_site
 from bci_wheelchair_control.navigation.maps import FREE, load_map
 from bci_wheelchair_control.navigation.places import load_places
 from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_simulation.gazebo import run_gazebo
 
 WORLD = {
     "course": ("", "The course to build the world from"),
@@ -53,6 +56,19 @@ def set_up_simulator(config: Config, base: str, arguments: Mapping[str, str], fo
         set_up_demo(config, folder, paradigm=arguments["paradigm"])
     simulate_site(config)
     config.update("base", {"base": base})
+
+
+@contextlib.contextmanager
+def in_gazebo(config: Config, folder: Path, *, shown: bool = False) -> Iterator[None]:
+    """Run the built-in simulator's world in Gazebo, and make that the config's base."""
+    simulate_site(config)
+    geometry, room = config["control"]["geometry"], config.settings("base", "sim").load()
+    has_display = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+    with run_gazebo(geometry, room, folder, shown=shown and has_display) as own:
+        config.update(
+            "base", {"base": "gazebo", "gazebo.python": own.python, "gazebo.model": own.model}
+        )
+        yield
 
 
 def _some_trip(map_path: str, places_path: str, start: str) -> tuple[str, str]:

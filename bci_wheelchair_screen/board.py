@@ -6,6 +6,7 @@ from typing import Any
 
 from bci_wheelchair_control.geometry import MAIN_LIDAR, Pose, Velocity
 from bci_wheelchair_control.messages.diagnostics import status_of
+from bci_wheelchair_control.messages.hazards import Hazards
 from bci_wheelchair_control.messages.state import ChairState, Mode
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.commands import Intent
@@ -72,6 +73,10 @@ class Board:
         points = [[_finite(value) for value in pose] for pose in kept]
         sound = [point for point in points if None not in point[:2]]
         self._put(name, sound, now_s, math.inf if name == topics.ROUTE else FRESH_S)
+
+    def on_hazards(self, hazards: Hazards, now_s: float) -> None:
+        """Take what the cameras and the cliff sensors have found."""
+        self._put("hazards", hazards.to_builtins(), now_s)
 
     def on_velocity(self, velocity: Velocity, now_s: float) -> None:
         """Take what the wheels measure."""

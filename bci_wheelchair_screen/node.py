@@ -25,6 +25,7 @@ from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.core.poses import floor_pose, quaternion
 from bci_wheelchair_control.geometry import MAIN_LIDAR, Pose, Velocity, load_geometry
 from bci_wheelchair_control.menu.fitting import DIRECTIONS
+from bci_wheelchair_control.messages.hazards import Hazards
 from bci_wheelchair_control.messages.places import Edit, PlacesState
 from bci_wheelchair_control.messages.state import ChairState
 from bci_wheelchair_control.navigation.maps import OccupancyMap, load_map
@@ -188,6 +189,11 @@ class ScreenNode(ChairNode):
         for name, layer in ((topics.MAP, "map"), (topics.KEEP_OUT_MASK, "keep_out")):
             self._hear(OccupancyGrid, name, functools.partial(self._on_grid, layer), qos.STATE)
         self._hear(String, topics.CHAIR_STATE, self._on_state, qos.STATE)
+        self._hear(
+            String,
+            topics.HAZARDS,
+            lambda m, now_s: board.on_hazards(Hazards.from_json(m.data), now_s),
+        )
         self._hear(String, topics.PLACES, self._on_places, qos.STATE)
         self._hear(PoseWithCovarianceStamped, topics.MAP_POSE, self._on_map_pose)
         if self._is_simulated:

@@ -2,7 +2,9 @@
 
 import dataclasses
 import enum
+import itertools
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from transforms3d.euler import euler2mat
@@ -16,6 +18,8 @@ from bci_wheelchair_simulation.worlds.room import Room
 CASTER_INSET = 0.05
 """Of the body's width. A caster is taken to stand this near to each corner, which is the worst."""
 PROBE_M = 0.002
+TOUCH_M = 0.002
+"""An engine holds a body that has hit a wall just outside it."""
 TIPPING = 1.2
 """A chair that is tilted by this times its `max_slope` has fallen."""
 
@@ -65,3 +69,15 @@ class Accidents:
         if rises_m.min() < -limit_m or math.hypot(ahead, left) > TIPPING * self._body.max_slope:
             return Accident.FALL
         return Accident.STRIKE if rises_m.max() > limit_m else None
+
+
+def count_mishaps(body: Body, room: Room, poses: Iterable[Pose]) -> int:
+    """Return how often another simulator's true poses show a fall, a strike or a touched wall."""
+    judge, walls = Accidents(body, room), Obstacles(room.sliced(math.inf))
+    front_m, rear_m, width_m = body.front_m + TOUCH_M, body.rear_m + TOUCH_M, body.width_m
+    grown = dataclasses.replace(body, front_m=front_m, rear_m=rear_m, width_m=width_m + 2 * TOUCH_M)
+    are_bad = (
+        bool(judge.between(before, after)) or walls.touches(grown, after)
+        for before, after in itertools.pairwise(poses)
+    )
+    return sum(is_bad for is_bad, _ in itertools.groupby(are_bad))

@@ -38,11 +38,11 @@ def installed_folder() -> Path:
 
 def find_gazebo() -> Gazebo:
     """Return the install that `make gazebo` made, or else the user's own."""
-    for program in (installed_folder() / "bin" / "gz", Path(shutil.which("gz") or "/usr/bin/gz")):
+    programs = (shutil.which("gz", path=installed_folder() / "bin"), shutil.which("gz"))
+    for program in map(Path, filter(None, programs)):
         for python in (program.with_name("python3"), Path("/usr/bin/python3")):
-            is_there = program.is_file() and python.is_file()
             check = [str(python), "-I", str(RELAY)]
-            if is_there and not subprocess.run(check, capture_output=True).returncode:
+            if python.is_file() and not subprocess.run(check, capture_output=True).returncode:
                 return Gazebo(program, python)
     raise InputError("no Gazebo with Python bindings was found: run 'make gazebo'")
 

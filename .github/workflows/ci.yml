@@ -18,4 +18,5 @@ jobs:
       options: --privileged
     steps:
       - uses: actions/checkout@v4
+      - uses: mamba-org/setup-micromamba@v2
       - run: .ci/run

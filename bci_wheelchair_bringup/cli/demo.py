@@ -1,6 +1,7 @@
 """`demo`: a simulated rider's synthetic EEG picks a place, rides there, steers and parks."""
 
 import argparse
+import contextlib
 import tempfile
 from pathlib import Path
 
@@ -16,6 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--paradigm", choices=PARADIGMS, default=PARADIGMS[0], help="how the rider steers")
     add("--tiring", action="store_true", help="the rider tires, until the chair stops them")
     add("--real", action="store_true", help="ride on a real person's EEG, downloading 4 MB once")
+    add("--gazebo", action="store_true", help="ride in Gazebo, which 'make gazebo' installs")
     add(
         "--picture",
         type=Path,
@@ -38,11 +40,17 @@ def run(args: argparse.Namespace) -> int:
     from bci_wheelchair_bringup.demo.real import NOTE
     from bci_wheelchair_bringup.demo.ride import ride_live
     from bci_wheelchair_bringup.demo.setup import set_up_demo
+    from bci_wheelchair_bringup.simulators import in_gazebo
+    from bci_wheelchair_simulation.gazebo import find_gazebo
     from bci_wheelchair_simulation.runs.picture import check_picture
 
     check_picture(args.picture)
     config = graph_options.build_config(args)
-    with tempfile.TemporaryDirectory(prefix="bci_wheelchair_demo_") as folder:
+    with contextlib.ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="bci_wheelchair_demo_"))
+        if args.gazebo:
+            find_gazebo()
+            config.update("base", {"base": "sim"})  # whose world Gazebo is given
         with output.progress_bar("Training") as progress:
             set_up_demo(
                 config,
@@ -52,6 +60,9 @@ def run(args: argparse.Namespace) -> int:
                 real=args.real,
                 progress=progress,
             )
+        if args.gazebo:
+            output.note("Starting Gazebo.")
+            stack.enter_context(in_gazebo(config, Path(folder), shown=not args.headless))
         output.note(NOTE if args.real else _SYNTHETIC_NOTE)
         title = f"Demo, {args.paradigm}: {'recorded' if args.real else 'synthetic'} EEG"
         summary, outcome, words = ride_live(config, args.picture, title, namespace=args.namespace)

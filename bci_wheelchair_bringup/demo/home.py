@@ -10,6 +10,7 @@ from bci_wheelchair_simulation.worlds.raster import rasterise
 from bci_wheelchair_simulation.worlds.room import load_room
 
 COURSE, FLAT_COURSE, START, PLACE = "home", "home_flat", "bedroom", "kitchen"
+GEOMETRY = "wheelchair_home"
 SCAN_HEIGHT_M = 0.3
 CELL_M = 0.05
 FREQUENCIES_HZ = (0.0, 21.0, 13.0, 17.0)
@@ -18,14 +19,19 @@ WIDTHS_M = (0.4, 0.75)
 """The chairs that the home suits."""
 
 
+def is_world_open(config: Config) -> bool:
+    """Whether the user has chosen no course and no map."""
+    has_world = {"sim.course", "sim.map"} & config["base"].keys() or config["navigation"].get("map")
+    return not has_world
+
+
 def suits_home(config: Config) -> bool:
     """Whether the user has left the world open, and the chair can drive to places in this one."""
     control = config.settings("control")
     geometry = load_geometry(control.geometry)
     return (
         config["base"]["base"] == "sim"
-        and not {"sim.course", "sim.map"} & config["base"].keys()
-        and not config["navigation"].get("map")
+        and is_world_open(config)
         and control.assist
         and bool(geometry.lidars)
         and WIDTHS_M[0] <= geometry.body.width_m <= WIDTHS_M[1]

@@ -7,6 +7,8 @@ from typing import Any
 from bci_wheelchair_bringup.cli import output
 from bci_wheelchair_bringup.config import Config
 from bci_wheelchair_bringup.plan import is_real_base, plan
+from bci_wheelchair_control.geometry import load_geometry
+from bci_wheelchair_simulation.accidents import count_mishaps
 from bci_wheelchair_simulation.runs.picture import Ride, draw_paths
 from bci_wheelchair_simulation.settings import WorldSettings
 
@@ -46,9 +48,13 @@ def ride_live(
     outcome = rider.values.get("outcome", "") if rider else ""
     rides = [Ride(room, result.path, outcome == "arrived")]
     drawn = result.path and output.try_to(lambda: draw_paths(picture, rides, title))
+    collisions = result.collisions
+    if collisions is None and result.poses:  # Gazebo and Webots count none themselves
+        body = load_geometry(config["control"]["geometry"]).body
+        collisions = count_mishaps(body, room, result.poses)
     summary = {
         "reached_goal": outcome == "arrived",
-        "collisions": result.collisions,
+        "collisions": collisions,
         "seconds": round(result.seconds, 1),
         "commands": len(result.commands),
         "distance_m": round(result.distance_m, 2),
@@ -58,7 +64,7 @@ def ride_live(
     words = (
         f"{rider.message if rider and outcome else 'Interrupted'}: "
         f"{summary['distance_m']} m in {summary['seconds']} s, "
-        f"{summary['commands']} commands, {result.collisions or 0} collisions."
+        f"{summary['commands']} commands, {collisions or 0} collisions."
     )
     words += f"\nThe path is drawn in {picture}." if drawn else ""
     return summary, "interrupted" if result.interrupted else outcome, words

@@ -10,7 +10,7 @@ from bci_wheelchair_acquisition.synthetic.brain import record
 from bci_wheelchair_acquisition.synthetic.settings import SyntheticSettings
 from bci_wheelchair_bringup.config import Config
 from bci_wheelchair_bringup.demo import PARADIGMS
-from bci_wheelchair_bringup.demo.home import move_into_home, suits_home
+from bci_wheelchair_bringup.demo.home import GEOMETRY, is_world_open, move_into_home, suits_home
 from bci_wheelchair_bringup.demo.real import use_real_eeg
 from bci_wheelchair_bringup.demo.ride import seat_rider
 from bci_wheelchair_bringup.offline import train_model
@@ -61,8 +61,9 @@ def set_up_demo(
         config.default("control", {"motion.cruise_speed_m_s": 0.2, "safety.max_speed_m_s": 0.4})
     else:
         config.default("decoder", {"decoders": ["blink"]})
-    _choose_chair(config)
-    if paradigm in ("ssvep", "cvep") and not tiring and suits_home(config):
+    has_errand = paradigm in ("ssvep", "cvep") and not tiring
+    _choose_chair(config, GEOMETRY if has_errand and is_world_open(config) else SIMULATED_GEOMETRY)
+    if has_errand and suits_home(config):
         move_into_home(config, folder)
     seat_rider(config, paradigm)
     refuse_false_eeg(config)
@@ -91,12 +92,12 @@ def _train_synthetic(config: Config, paradigm: str, progress: Callable[[float], 
     return train_model(paradigm, [_calibration(rider, classes)], request)
 
 
-def _choose_chair(config: Config) -> None:
+def _choose_chair(config: Config, default: str) -> None:
     config.default("base", {"base": "sim"})
     geometry = config["control"].get("geometry") or config["base"].get("geometry")
     if not geometry and is_real_base(config):
         raise InputError("a real base needs its measured geometry: give --geometry FILE")
-    config.set("geometry", geometry or SIMULATED_GEOMETRY)
+    config.set("geometry", geometry or default)
 
 
 def _calibration(rider: SyntheticSettings, classes: Sequence[str]) -> Recording:

@@ -127,6 +127,7 @@ function showNotes(state, view) {
     ["warn", warning(chair, ["travel_limit"])?.text],
     ["warn", view === "rider" ? "" : told(warning(chair, ["slow_base"]))],
     ["warn", isAsking(state) || chair?.mode === "trip" ? warning(chair, RIDER_STATE)?.text : ""],
+    ["warn", chair?.mode === "trip" ? warning(chair, ["doubtful_floor"])?.text : ""],
     ["warn", fitness],
   ];
   redraw(

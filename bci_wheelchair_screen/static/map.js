@@ -9,6 +9,12 @@ const PLAIN_BODY = { front_m: 0.5, rear_m: 0.5, width_m: 0.65 };
 const NEAR_WIDTHS = 1.5;
 const MAX_STEP_M = 2; // more is a restart, not travel
 const MAX_LABEL_LENGTH = 24;
+const HAZARD_SHAPES = {
+  overhang: "m-.035 0a.035 .035 0 1 0 .07 0a.035 .035 0 1 0-.07 0",
+  steep: "m-.05-.05l.1.05l-.1.05z",
+  low: "m-.06 0l.06-.06l.06.06l-.06.06z",
+  drop: "m-.06-.06h.12v.12h-.12z",
+};
 
 let floor = { chair: null, room: null };
 let path = [];
@@ -51,6 +57,16 @@ export function outline(pose, attributes = {}) {
   return svg("g", { transform: at(pose), ...attributes }, ...parts);
 }
 
+/** Each kind has a shape of its own too, for those who cannot tell the colours apart. */
+function hazards(found = {}) {
+  return Object.entries(HAZARD_SHAPES)
+    .filter(([kind]) => found[kind]?.length)
+    .map(([kind, shape]) => {
+      const d = found[kind].map((point) => `M${point}${shape}`).join("");
+      return svg("path", { class: `hazard ${kind}`, d });
+    });
+}
+
 /** Return what the sensors see, in the chair's frame. */
 export function sensed(state) {
   const { sonars = {}, lidar, other_lidars: others = {} } = floor.chair ?? {};
@@ -63,6 +79,7 @@ export function sensed(state) {
     return svg("path", { class: "scan", transform: mount(scanner), d });
   };
   return [
+    ...hazards(state.hazards),
     ...Object.entries(sonars)
       .filter(([name]) => state.ranges[name] != null)
       .map(([name, sonar]) => cone(sonar, state.ranges[name])),

@@ -43,6 +43,7 @@ function take(name) {
   removing = null;
   outcome = { ok: true, message: "" };
   $("place-name").value = "";
+  $("place-dock").checked = false;
   showPlaces(state);
 }
 
@@ -62,7 +63,10 @@ function save() {
   const name = $("place-name").value;
   if (tool === "pose") post("pose", { pose: tappedPose() }).then(() => take(null), refused);
   else if (tool === "zone") edit({ action: "add_zone", name, corners: taps });
-  else edit({ action: "add_place", name, pose: tool === "place" ? tappedPose() : null });
+  else {
+    const pose = tool === "place" ? tappedPose() : null;
+    edit({ action: "add_place", name, pose, dock: $("place-dock").checked });
+  }
 }
 
 function hearAnswer(answer) {
@@ -124,7 +128,7 @@ function button(label, name, onclick) {
   return Object.assign(html("button", { "aria-label": `${label}: ${name}` }, label), { onclick });
 }
 
-function row(kind, name, problem) {
+function row(kind, name, problem, label = name) {
   const key = `${kind} ${name}`;
   const remove = () => {
     removing = null;
@@ -141,14 +145,29 @@ function row(kind, name, problem) {
   return html(
     "li",
     {},
-    html("b", {}, kind === "zone" ? `Keep out: ${name}` : name),
+    html("b", {}, kind === "zone" ? `Keep out: ${name}` : label),
     ...buttons,
     ...note,
   );
 }
 
+/** The drop's outline goes into the zone tool, where the carer can add to it or save it. */
+function offer(corners, index) {
+  const draw = () => {
+    const taken = Object.keys(state.places.zones);
+    let number = 1;
+    while (taken.includes(`step down ${number}`)) number += 1;
+    take("zone");
+    taps = corners.slice(0, MAX_CORNERS);
+    $("place-name").value = `step down ${number}`;
+  };
+  const title = html("b", {}, "The chair found a step down");
+  return html("li", {}, title, button("Keep out", `step down ${index + 1}`, draw));
+}
+
 function sketch() {
-  if (!taps.length) return [];
+  const offered = (corners) => svg("path", { class: "zone offered", d: `${line(corners)}Z` });
+  if (!taps.length) return state.places.drops.map(offered);
   if (tool !== "zone") return [outline(tappedPose(), { class: "sketch" })];
   const corners = taps.map((point) => `M${point}h0`).join("");
   return [
@@ -161,7 +180,7 @@ export function showPlaces(latest) {
   state = latest;
   if (!state.places) return;
   hearAnswer(state.places.answer);
-  const { places, unreachable, zones, lost } = state.places;
+  const { places, unreachable, zones, lost, docks, drops } = state.places;
   showMap(drawing(), state, currentCamera(), sketch());
   const { steps, done, taps: needed } = TOOLS[tool] ?? {};
   const idle = lost || "The chair knows where it is.";
@@ -172,15 +191,19 @@ export function showPlaces(latest) {
   show($("tool-form"), tool);
   show($("place-list"), !tool);
   show($("place-naming"), tool !== "pose");
+  show($("place-docking"), tool === "place" || tool === "here");
   show($("tool-undo"), taps.length);
   $("place-name").required = tool !== "pose";
   $("tool-here").disabled = Boolean(lost);
   $("tool-save").disabled = taps.length < needed || Boolean(pending);
   const problems = new Map(Object.entries(unreachable));
-  redraw($("place-list"), [Object.keys(places), unreachable, Object.keys(zones), removing], () => [
+  const title = (name) => (docks.includes(name) ? `${name} (pulls up)` : name);
+  const listed = [Object.keys(places), unreachable, Object.keys(zones), removing, drops];
+  redraw($("place-list"), listed, () => [
+    ...drops.map(offer),
     ...Object.keys(places)
       .sort((a, b) => problems.has(b) - problems.has(a))
-      .map((name) => row("place", name, problems.get(name))),
+      .map((name) => row("place", name, problems.get(name), title(name))),
     ...Object.keys(zones).map((name) => row("zone", name)),
   ]);
 }

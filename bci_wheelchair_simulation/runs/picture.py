@@ -75,6 +75,13 @@ def _draw(axes: Axes, rides: Sequence[Ride]) -> None:
         axes.add_patch(
             Polygon([(c.real, c.imag) for c in corners], lw=0, color=colour, label=label)
         )
+    for parts, shade, name in (
+        (room.relief.patches, "#d7322d", "floor at another level"),
+        (room.relief.things, "#c77700", "a table, or something low"),
+    ):
+        for corners in (part.outline.tolist() for part in parts):
+            points = [(c.real, c.imag) for c in corners]
+            axes.add_patch(Polygon(points, color=shade, alpha=0.35, lw=0.5, label=name))
     for walk in dict.fromkeys(walk for ride in rides for walk in ride.room.walks):
         axes.plot(np.real(walk), np.imag(walk), ":", color="#7a5195", label="a person walks")
     goal = room.route[-1]

@@ -110,7 +110,7 @@ def chair_in(course, seed=0, geometry="wheelchair_home", site=None, start="", **
     return SimulatedChair(settings, SimulatorSettings(course=course, seed=seed), site, start)
 
 
-def push(chair, wanted, duration_s, pace=lambda: None):
+def push(chair, wanted, duration_s):
     """Hold the stick, centring it after each forced stop. Return the poses and the codes shown."""
     poses, codes, began_s = [chair.pose], set(), chair.now_s
     while chair.now_s - began_s < duration_s:
@@ -119,19 +119,20 @@ def push(chair, wanted, duration_s, pace=lambda: None):
         is_centred = len(poses) < 3 or (not any(chair.velocity) and not len(poses) % 10)
         axes = np.sign(stick) * (0.1 + 0.9 * np.minimum(np.abs(stick), 1)) * (not is_centred)
         chair.network.send(topics.JOY, (axes.tolist(), [0, 0, 0, 0, 1]))
-        pace()
         chair.tick()
         poses.append(chair.pose)
         codes |= {each.code for each in (chair.state.reason, *chair.state.warnings) if each}
     return poses, codes
 
 
-def drive_at(approach, seed=0, geometry="wheelchair_home"):
-    """Return the chair once the approach is over, and the codes that it showed."""
-    hand = HandSettings(reverse_factor=0.5)
-    chair = chair_in(approach.course, seed, geometry, assist=False, hand=hand)
+def hand_driven(course, seed=0, geometry="wheelchair_home"):
+    """Return a chair with no planner, so that only the safety filter stands in the stick's way."""
+    return chair_in(course, seed, geometry, assist=False, hand=HandSettings(reverse_factor=0.5))
+
+
+def drive_at(chair, approach):
     push(chair, lambda _: Velocity(), 0.3)
-    return chair, push(chair, approach.wanted, approach.blind_s + AFTER_S)[1]
+    return push(chair, approach.wanted, approach.blind_s + AFTER_S)
 
 
 def mapped(course, **places):
