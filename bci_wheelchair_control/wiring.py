@@ -58,7 +58,7 @@ def assemble(
     if navigation:  # it loads Numba, which the control node must never wait for
         from bci_wheelchair_control.navigation.loop import NavigationLoop
 
-        planning = NavigationLoop(bus, navigation, site, worker)
+        planning = NavigationLoop(bus, kept, navigation, site, worker)
     return Parts(ControlLoop(bus, control, kept, worker) if control else None, planning)
 
 

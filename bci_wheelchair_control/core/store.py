@@ -11,7 +11,8 @@ from bci_wheelchair_interfaces.files import atomic_write
 
 FORMAT_VERSION = 1
 EMERGENCY_STOP, WHEEL_FAULT, PARKED = "emergency_stop", "wheel_fault", "parked"
-LASTING = (EMERGENCY_STOP, WHEEL_FAULT)
+LAST_POSE = "last_pose"
+LASTING = (EMERGENCY_STOP, WHEEL_FAULT, LAST_POSE)
 """On a real base these also outlive the run, and a reboot."""
 
 

@@ -8,7 +8,7 @@ from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.core.watchdog import Watchdog
 from bci_wheelchair_control.driving.driver import Driver
 from bci_wheelchair_control.geometry import Pose, Velocity
-from bci_wheelchair_control.messages.orders import HALT, PLACE, YIELD_S, Order, Progress
+from bci_wheelchair_control.messages.orders import HALT, LOOK_ROUND, PLACE, YIELD_S, Order, Progress
 from bci_wheelchair_control.messages.state import Motion
 from bci_wheelchair_control.perception.costmap import LocalCostmap, Obstacles
 from bci_wheelchair_control.safety.filter import Filtered
@@ -98,6 +98,10 @@ class NavigatedDriver(Driver):
         """Order a trip to a named place, or to a pose on the map."""
         name, goal = (place, None) if isinstance(place, str) else ("", place)
         self._give(Order(command=PLACE, place=name, goal=goal), now_s)
+
+    def look_round(self, now_s: float) -> None:
+        """Order the turn on the spot that the planner offers."""
+        self._give(Order(command=LOOK_ROUND), now_s)
 
     def _give(self, order: Order, now_s: float) -> None:
         self._send(order)

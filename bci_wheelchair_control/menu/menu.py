@@ -13,6 +13,7 @@ from bci_wheelchair_control.settings import MenuSettings
 from bci_wheelchair_interfaces.commands import Command, Intent
 
 STEER = Option("steer", label="Steer")
+LOOK = Option("look", label="Turn to look round")
 REST = Option("park", label="Rest")
 MOVES = (
     Option("move", Command.FORWARD.value, "Go ahead"),
@@ -36,7 +37,7 @@ class Act(NamedTuple):
     """What the supervisor is asked to do."""
 
     kind: str
-    """`place`, `move`, `steer`, `menu`, `park` or `wake`."""
+    """`place`, `move`, `look`, `steer`, `menu`, `park` or `wake`."""
     name: str = ""
     """The place, or the command of a move."""
 
@@ -92,7 +93,13 @@ class Menu:
         return is_same and eeg_from_s < self._entered_s + LINGERING_S
 
     def offer(
-        self, places: Sequence[str] | None, now_s: float, *, resume: str = "", can_move: bool = True
+        self,
+        places: Sequence[str] | None,
+        now_s: float,
+        *,
+        resume: str = "",
+        can_move: bool = True,
+        can_look: bool = False,
     ) -> None:
         """Take the places within reach, or None if the chair has none at all.
 
@@ -100,7 +107,7 @@ class Menu:
         """
         names = sorted(places or (), key=lambda name: name != resume) if can_move else []
         options = (Option("place", n, f"Go on to {n}" if n == resume else n) for n in names)
-        offered = (*options, *[STEER] * can_move, REST)
+        offered = (*options, *[LOOK] * can_look, *[STEER] * can_move, REST)
         before = self._has_places, self._offered
         self._has_places, self._offered, self._goes_on = (
             places is not None,

@@ -11,7 +11,7 @@ class Option:
     """One choice. To pick it, the rider gives the command shown on it, and rests if none is."""
 
     kind: str
-    """`place`, `steer`, `move`, `menu`, `park`, `wake`, or `no` to a confirmation."""
+    """`place`, `steer`, `move`, `look`, `menu`, `park`, `wake`, or `no` to a confirmation."""
     name: str = ""
     """The place, or the command of a move."""
     label: str = ""

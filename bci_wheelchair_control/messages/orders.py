@@ -10,7 +10,7 @@ from bci_wheelchair_control.messages.state import Localization
 from bci_wheelchair_interfaces.codec import Message
 from bci_wheelchair_interfaces.commands import Command
 
-HALT, PLACE = "", "place"
+HALT, PLACE, LOOK_ROUND = "", "place", "look_round"
 YIELD_S = 5.0
 """On the way to a place, waiting this long for a passer-by is not yet a stop."""
 WAY_COMMANDS = (Command.FORWARD, Command.LEFT, Command.RIGHT, Command.BACK)
@@ -63,6 +63,8 @@ class Progress(Message):
     """That the chair is lost, or inside a zone, for as long as it is."""
     is_held: bool = False
     """Whether that forbids the rider to move it."""
+    can_look_round: bool = False
+    """Whether a turn on the spot is safe, and may show a lost chair where it is."""
     has_zones: bool = False
     places: tuple[str, ...] = ()
     unreachable: tuple[str, ...] = ()

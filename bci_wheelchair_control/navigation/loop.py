@@ -5,8 +5,11 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 
 from bci_wheelchair_control.core.bus import Bus
+from bci_wheelchair_control.core.store import Store
 from bci_wheelchair_control.geometry import load_geometry
 from bci_wheelchair_control.messages.orders import Order, Progress
+from bci_wheelchair_control.navigation.localization.last_pose import SAVE_PERIOD_S, LastPose
+from bci_wheelchair_control.navigation.localization.localizer import Localizer
 from bci_wheelchair_control.navigation.navigator import CYCLE_S, Navigator
 from bci_wheelchair_control.navigation.places import find_place
 from bci_wheelchair_control.navigation.routing.site import Site
@@ -21,7 +24,12 @@ class NavigationLoop:
     """Proposes a velocity in every cycle, zero included, so that its silence means trouble."""
 
     def __init__(
-        self, bus: Bus, settings: NavigationSettings, site: Site | None, worker: Executor | None
+        self,
+        bus: Bus,
+        kept: Store,
+        settings: NavigationSettings,
+        site: Site | None,
+        worker: Executor | None,
     ) -> None:
         geometry = load_geometry(settings.geometry)
         if not geometry.lidars:
@@ -45,6 +53,10 @@ class NavigationLoop:
         bus.subscribe(topics.ORDER, self._on_order)
         if places := navigator.places:
             bus.subscribe(topics.PREVIEW_PLACE, lambda name, *_: places.preview(name))
+            last = LastPose(kept, worker)
+            if last.pose and isinstance(places.localizer, Localizer):
+                places.localizer.hint(last.pose)
+            bus.every(SAVE_PERIOD_S, lambda: last.save(places.pose))
         bus.every(CYCLE_S, self._cycle)
         bus.every(REPORT_PERIOD_S, lambda: self._report(self.progress))
 

@@ -9,7 +9,14 @@ from bci_wheelchair_control.bases.base import DepthImage, Scan
 from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Geometry, Pose, Velocity
-from bci_wheelchair_control.messages.orders import HALT, PLACE, WAY_COMMANDS, Order, Progress
+from bci_wheelchair_control.messages.orders import (
+    HALT,
+    LOOK_ROUND,
+    PLACE,
+    WAY_COMMANDS,
+    Order,
+    Progress,
+)
 from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.local.planner import LocalPlanner
 from bci_wheelchair_control.navigation.routing import endings
@@ -139,6 +146,10 @@ class Navigator:
                 self._reason = self.places.go(
                     order.place, Pose(*order.goal) if order.goal else None
                 )
+        elif order.command == LOOK_ROUND:
+            self._halt(None)
+            is_turning = not self._hold and self.places and self.places.look_round.begin()
+            self._refusal = None if is_turning else self._hold or endings.NO_TURN
         elif order.command in WAY_COMMANDS:
             command, eeg_from_s = Command(order.command), now_s - order.eeg_span_s
             self._refusal = self._hold or self._steering.take(command, eeg_from_s, now_s)

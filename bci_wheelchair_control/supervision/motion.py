@@ -119,6 +119,12 @@ class Motion:
             self.navigation.go_to(place, now_s)
             self._set_off(now_s, math.inf)
 
+    def look_round(self, now_s: float) -> None:
+        """Order a turn on the spot, for a chair that is lost."""
+        if self.navigation:
+            self.navigation.look_round(now_s)
+            self._set_off(now_s, self._limits.max_unprompted_s)
+
     def is_blocked(self, mode: Mode, now_s: float) -> bool:
         """Return whether the filter would stop the present velocity outright."""
         obstacles = self._obstacles(mode, now_s)

@@ -243,12 +243,13 @@ class Supervisor:
 
     def _offer_places(self, now_s: float) -> None:
         progress, resume = self.motion.progress, self.goals.unfinished
-        offer = progress.places, progress.unreachable, progress.trouble, progress.is_held, resume
+        moves = {"can_move": not progress.is_held, "can_look": progress.can_look_round}
+        offer = progress.places, progress.unreachable, progress.trouble, moves, resume
         if offer != self._offer:
             self._offer = offer
             names = [n for n in progress.places if n not in progress.unreachable]
             usable = None if not progress.places else [] if progress.trouble else names
-            self.menu.offer(usable, now_s, resume=resume, can_move=not progress.is_held)
+            self.menu.offer(usable, now_s, resume=resume, **moves)
 
     def _goal_refusal(self, place: str | Pose, now_s: float, age_s: float) -> Reason | None:
         self._enforce(now_s)
@@ -314,6 +315,8 @@ class Supervisor:
             case ("move", name) if self._fire(Event.STEER, now_s):
                 self._obey(Command(name), now_s, now_s)
                 self._awaited = None
+            case ("look", _) if not self.inhibits and self._fire(Event.STEER, now_s):
+                self.motion.look_round(now_s)
             case ("steer", _):
                 self._fire(Event.STEER, now_s)
             case ("menu", _):

@@ -34,3 +34,13 @@ def look(floor, pose, reach_m=8.0):
     solid = floor.at(rays + complex(pose.x_m, pose.y_m)) != FREE
     hit = solid.any(axis=1)
     return Beams(0j, ANGLES_RAD, np.where(hit, along_m[solid.argmax(axis=1)], reach_m), hit)
+
+
+def twins():
+    """Return two rooms that are alike, with doors on a hall that is longer at one end."""
+    cells = np.full((130, 280), OCCUPIED, np.int8)
+    cells[2:40, 2:278] = FREE
+    for left in (20, 110):
+        cells[42:122, left : left + 80] = cells[40:42, left + 30 : left + 50] = FREE
+        cells[100:122, left : left + 25] = OCCUPIED
+    return OccupancyMap(cells, 0.05, Pose())

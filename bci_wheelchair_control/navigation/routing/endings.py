@@ -16,12 +16,17 @@ WAITED = Reason(
 )
 PLACE_REMOVED = Reason("place_removed", "The place has been removed or moved", _CHOOSE)
 NEW_POSE = Reason("new_pose", "The chair has been told anew where it is", _CHOOSE)
+UNSURE_OF_ARRIVAL = Reason(
+    "unsure", "The place is about here, but nothing in view shows just where", _CHOOSE
+)
+NO_TURN = Reason("no_room", "There is no room to look round", "Steer to a wider spot.")
 DETOUR = Reason("detour", "The way has become much longer than the route that was shown", _CHOOSE)
 
 
 def lost(why: str) -> Reason:
     """Return the reason for a chair that does not know where it is."""
-    return Reason("lost", why, "A carer must show on the map where the chair is.")
+    remedy = "Move a little if the menu offers it, or have a carer show the place on the map."
+    return Reason("lost", why, remedy)
 
 
 def cannot_get_there(why: str) -> Reason:

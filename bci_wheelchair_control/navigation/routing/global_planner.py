@@ -74,6 +74,10 @@ class GlobalPlanner:
         rows, columns = self.site.keep_out.shape
         return bool(0 <= row < rows and 0 <= column < columns and self.site.keep_out[row, column])
 
+    def is_at_a_zone(self, pose: Pose) -> bool:
+        """Return whether any part of the body is over a keep-out zone."""
+        return bool(len(self.zones.under(self._body, pose, 0.0)[0]))
+
     def review(self, here: Pose) -> None:
         """Work out again which places are plainly out of reach from here."""
         self._areas = self.planner.areas_at(here)

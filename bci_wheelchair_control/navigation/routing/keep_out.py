@@ -1,5 +1,6 @@
 """Keep-out zones as a layer of the local costmap."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,9 +67,9 @@ class KeepOutLayer(Layer):
         self._body, self._leeway_m = body, LEEWAY_MARGINS * margin_m
         self._excused: set[tuple[int, int]] = set()
 
-    def update(self, zones: Zones, here: Pose, odometry: Pose) -> bool:
-        """Place the edges by the pose on the map. Return whether the body is newly over one."""
-        body, cell_m = self._body, zones.floor.resolution_m
+    def update(self, zones: Zones, poses: Sequence[Pose], odometry: Pose) -> bool:
+        """Place the edges by each plausible pose. Return whether the first is newly over one."""
+        body, cell_m, here = self._body, zones.floor.resolution_m, poses[0]
         reach_m, edges, has_entered = REACH_WIDTHS * body.width_m, zones.edges, False
         if len(edges):
             has_entered = not _as_set(zones.under(body, here, 0.0)) <= self._excused
@@ -81,8 +82,8 @@ class KeepOutLayer(Layer):
             cells[tuple((np.array(list(self._excused)) - (rows.start, columns.start)).T)] = False
             corners = outline(cells) + complex(columns.start, rows.start)
             edges = to_world(corners * cell_m, zones.floor.origin)
-        edges = edges[np.abs(edges - position(here)) < reach_m]
-        self.surfaces = to_world(to_local(edges, here), odometry)
+        seen = [to_local(edges, here), *(to_local(zones.edges, rival) for rival in poses[1:])]
+        self.surfaces = to_world(np.concatenate([e[np.abs(e) < reach_m] for e in seen]), odometry)
         return has_entered
 
 

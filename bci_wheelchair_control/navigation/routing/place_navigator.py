@@ -29,6 +29,7 @@ from bci_wheelchair_control.navigation.routing.docking import Docking
 from bci_wheelchair_control.navigation.routing.drops import FoundDrops
 from bci_wheelchair_control.navigation.routing.global_planner import GlobalPlanner, Planned
 from bci_wheelchair_control.navigation.routing.keep_out import KeepOutLayer
+from bci_wheelchair_control.navigation.routing.look_round import LookRound
 from bci_wheelchair_control.navigation.routing.path_follower import (
     BLOCKED,
     BuiltInPathFollower,
@@ -67,6 +68,7 @@ class PlaceNavigator:
         self._local, self._costmap = local, local.costmap
         self._keep_out = KeepOutLayer(local.body, local.search.margin_m)
         local.costmap.layers.append(self._keep_out)
+        self.look_round = LookRound(local)
         self._validity = PathValidityChecker(local, self.global_planner)
         searcher = ThreadPoolExecutor(1) if worker else None  # no route waits for a search
         self.localizer: Localizer | AmclPose = Localizer(site.floor, searcher)
@@ -110,8 +112,12 @@ class PlaceNavigator:
 
     @property
     def is_held(self) -> bool:
-        """Whether the rider may not move the chair: with no pose, a zone could be anywhere."""
-        return self.global_planner.has_zones and self.trouble is not None
+        """Whether the rider may not move the chair, since it could be in a zone."""
+        planner = self.global_planner
+        if not (planner.has_zones and self.trouble):
+            return False
+        poses = self.localizer.plausible_poses(self._costmap.pose)
+        return not poses or any(planner.is_at_a_zone(pose) for pose in poses)
 
     def add_to(self, progress: Progress) -> Progress:
         """Return a report, with what the supervisor needs to know of the map."""
@@ -121,7 +127,8 @@ class PlaceNavigator:
             progress,
             localization=unsure if self.localizer.lost else Localization.LOCATED,
             trouble=trouble,
-            is_held=planner.has_zones and trouble is not None,
+            is_held=self.is_held,
+            can_look_round=self.look_round.is_on_offer,
             has_zones=planner.has_zones,
             places=tuple(planner.site.places),
             unreachable=tuple(planner.unreachable),
@@ -206,14 +213,15 @@ class PlaceNavigator:
         self.global_planner.poll()
         # A scan may confirm a new pose before this sees the chair lost, so both stop it.
         moved = endings.NEW_POSE if was_told and was_localized else None
+        poses, is_held = self.localizer.plausible_poses(self._costmap.pose), self.is_held
+        self._keep_out.forget()
+        zones, odometry = self.global_planner.zones, self._costmap.pose
+        has_entered = bool(poses) and self._keep_out.update(zones, poses, odometry)
+        self.look_round.review(is_wanted=here is None and not is_held)
         if here is None:
-            self._keep_out.forget()
-            return moved or (
-                self.trouble if was_localized or self.is_active or self.is_held else None
-            )
+            return moved or (self.trouble if was_localized or self.is_active or is_held else None)
         if not was_localized or self.global_planner.has_left_area(here):
             self.global_planner.review(here)
-        has_entered = self._keep_out.update(self.global_planner.zones, here, self._costmap.pose)
         if self._costmap.sees_ground and not next(self._cycles):
             places, _, kinds = self._costmap.marks
             self._drops.add(
@@ -251,6 +259,8 @@ class PlaceNavigator:
                 follower.halt()
                 self._docking = Docking(self._local, self._goal, here, now_s)
         leg = self._docking or follower
+        if leg.has_arrived and not self.localizer.is_sure:
+            return Velocity(), self._end(endings.UNSURE_OF_ARRIVAL)
         if leg.has_arrived:
             self._end(None)
             self._trip, self._interrupted = Trip.ARRIVED, None

@@ -12,7 +12,7 @@ from bci_wheelchair_control.navigation.localization import monitor
 from bci_wheelchair_control.navigation.localization.localizer import Localizer
 from bci_wheelchair_control.navigation.maps import FREE, OCCUPIED, UNKNOWN, OccupancyMap
 from bci_wheelchair_interfaces.errors import InputError
-from support.floors import flat, look
+from support.floors import flat, look, twins
 
 START = Pose(1.5, 1.5, 0.0)
 STEP = Pose(0.05, 0.0, 0.0)
@@ -42,16 +42,6 @@ class Drive:
 
 def crowd(beams):
     return beams._replace(clear_m=np.full(len(beams.hit), 0.8), hit=np.ones_like(beams.hit))
-
-
-def twins():
-    """Return two rooms that are alike, with doors on a hall that is longer at one end."""
-    cells = np.full((130, 280), OCCUPIED, np.int8)
-    cells[2:40, 2:278] = FREE
-    for left in (20, 110):
-        cells[42:122, left : left + 80] = cells[40:42, left + 30 : left + 50] = FREE
-        cells[100:122, left : left + 25] = OCCUPIED
-    return OccupancyMap(cells, 0.05, Pose())
 
 
 @pytest.mark.parametrize("seed", range(5))
