@@ -24,9 +24,12 @@ def state_of(supervisor: Supervisor, now_s: float) -> ChairState:
     is_parked = supervisor.modes.is_parked
     is_driven = mode in (Mode.STEERING, Mode.HAND) or motion.caution == reasons.DOUBTFUL_FLOOR
     caution = motion.caution if is_driven else None
+    doing = driver.state
+    if driver.is_still and any(motion.velocity):  # it is still slowing down
+        doing = "cruising" if motion.velocity.linear_m_s else "turning"
     return ChairState(
         mode=mode,
-        motion="hand" if mode is Mode.HAND else driver.state,
+        motion="hand" if mode is Mode.HAND else doing,
         reason=_reason(supervisor),
         inhibits=supervisor.inhibits,
         warnings=(
@@ -54,7 +57,7 @@ def _reason(supervisor: Supervisor) -> Reason | None:
     motion, mode = supervisor.motion, supervisor.mode
     if supervisor.inhibits:
         return supervisor.inhibits[0]
-    if mode is Mode.HAND or not motion.driver.is_still:
+    if mode is Mode.HAND or motion.is_moving:
         return motion.last_stop
     return reasons.PARKED if mode is Mode.PARKED else motion.last_stop or reasons.WAITING
 
