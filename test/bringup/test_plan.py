@@ -110,3 +110,15 @@ def test_a_computer_that_runs_only_the_wheels_needs_no_headset_or_model():
         "navigation",
         "base",
     ]
+
+
+@pytest.mark.parametrize(
+    ("values", "is_own"),
+    [
+        ({}, False),
+        ({"own_lights": True}, True),
+        ({"source": "synthetic", "allow_synthetic_eeg": True}, True),
+    ],
+)
+def test_only_a_bench_test_or_the_users_word_lifts_the_wait_for_the_pages_lights(values, is_own):
+    assert planned(REAL | values)["control"].parameters["own_lights"] is is_own

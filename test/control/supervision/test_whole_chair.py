@@ -16,6 +16,7 @@ from bci_wheelchair_control.messages.state import GoalRequest
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.commands import Command
 from support.floors import PLACES
+from support.guard_list import GUARDS
 from support.referee import CHAIR_FAULTS, NOTICED_S, RIDER_FAULTS, Referee
 
 NODES = ("control", "navigation", "base")
@@ -193,3 +194,8 @@ TestTheWholeChair = pytest.mark.slow(WholeChair.TestCase)
 TestTheWholeChair.settings = settings(
     max_examples=15, stateful_step_count=10, phases=[Phase.generate]
 )
+
+
+@pytest.mark.parametrize("name", GUARDS)
+def test_the_list_of_guards_to_take_out_matches_the_source(name):
+    assert GUARDS[name].path.read_text().count(GUARDS[name].code) == 1
