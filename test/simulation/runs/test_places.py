@@ -34,14 +34,15 @@ def test_messages_that_come_late_cost_time_and_no_more(tmp_path, delay_s):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", ["across", "nose_in", "inside"])
-def test_the_zones_beside_a_map_are_obeyed(shared_data, case):
+@pytest.mark.parametrize(
+    ("case", "problem"),
+    [("across", "zone 'stairs'"), ("nose_in", ""), ("inside", "inside a keep-out")],
+)
+def test_the_zones_beside_a_map_are_obeyed(shared_data, case, problem):
     folder = shared_data / "hard_maps/keep_out"
     files = {"map": str(folder / f"{case}.yaml"), "places": str(folder / "places.yaml")}
     world = SimulatorSettings(**files, start="a", goal="b")
     control = ControlSettings(geometry="wheelchair_lidar", real_base=False)
-    try:
-        run = run_to_place(control, world, FaultlessChannel(), limit_s=60)
-        print(case, run.reached_goal, {k: v for k, v in vars(run).items() if k != "trace"})
-    except Exception as e:
-        print(case, repr(e))
+    run = run_to_place(control, world, FaultlessChannel(), limit_s=45)
+    assert problem in run.problem
+    assert (run.reached_goal, run.path_m > 0) == (not problem, not problem)
