@@ -58,10 +58,16 @@ class _TimedRider(MenuRider):
 
 
 def run_to_place(
-    control: ControlSettings, simulator: SimulatorSettings, channel: Channel, *, limit_s: float
+    control: ControlSettings,
+    simulator: SimulatorSettings,
+    channel: Channel,
+    *,
+    limit_s: float,
+    told: Pose | None = None,
 ) -> RunResult:
     """Choose `simulator.goal` and ride there. The chair is given the map, and perhaps its start.
 
+    It may be `told` a wrong one.
     A chair that says it has arrived, but stands outside the tolerances, gets no second try.
 
     Raises:
@@ -76,7 +82,7 @@ def run_to_place(
     if not (trips := chair.navigator and chair.navigator.places):
         raise InputError("--mode places needs a geometry with a lidar, and assistance left on")
     if not simulator.unknown_start:
-        trips.set_pose(room.start)
+        trips.set_pose(told or room.start)
 
     def is_there() -> bool:
         near = abs(position(chair.pose) - position(goal)) <= TOLERANCE_M

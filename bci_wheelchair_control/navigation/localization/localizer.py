@@ -175,19 +175,21 @@ class Localizer:
             hypothesis.proof = hypothesis.proof + views if fits else 0.0
             hypothesis.predict(moved)
             if has_jumped:
-                hypothesis.match = hypothesis.match._replace(covariance=PUSH_SPREAD)
+                hypothesis.match = hypothesis.match._replace(covariance=4 * PUSH_SPREAD)
 
     def _widen(self, view: View, before: Pose) -> None:
         """Look further if the fit has dropped: the chair was pushed, or odometry was wrong."""
         leader = self._hypotheses[0]
-        if leader.match.fit < self._usual_fit - SUDDEN_DROP:
+        # After a long step odometry is less to be trusted, so half the evidence will do.
+        is_near = leader.is_at(before)
+        trust, centres = (1.0, [leader.pose]) if is_near else (0.5, [leader.pose, before])
+        if leader.match.fit < self._usual_fit - trust * SUDDEN_DROP:
             covariance = leader.match.covariance + PUSH_SPREAD
-            centres = [leader.pose] if leader.is_at(before) else [leader.pose, before]
             matches = [self._matcher.match(view, centre, covariance) for centre in centres]
             best = max(matches, key=lambda match: match.fit)
             # A crowd spoils the fit too, but sends no beam through a wall.
             least = SURE_FIT - SUDDEN_DROP if monitor.contradicts(leader.match) else SURE_FIT
-            if best.fit >= max(leader.match.fit + MARGIN, least):
+            if best.fit >= max(leader.match.fit + trust * MARGIN, least):
                 leader.match = best
         if leader.match.fit < self._usual_fit - 2 * SUDDEN_DROP:  # perhaps it was carried off
             self._usual_fit, self._search_due = leader.match.fit, math.inf
