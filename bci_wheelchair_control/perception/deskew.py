@@ -45,7 +45,8 @@ class Skew(NamedTuple):
 
 def read_scan(message: Any, driver: str = "auto") -> tuple[Scan, float]:
     """Return a `sensor_msgs/LaserScan` as a `Scan`, and how long after its stamp its moment is."""
-    ranges_m = np.array(message.ranges, float)
+    with np.errstate(invalid="ignore"):  # a signalling NaN
+        ranges_m = np.array(message.ranges, float)
     if driver == "auto":
         is_full_turn = abs(message.angle_increment) * len(ranges_m) >= FULL_TURN_RAD
         driver = _driver_of(message.header.frame_id.lstrip("/")) if is_full_turn else "standard"

@@ -7,6 +7,7 @@ import numpy as np
 from bci_wheelchair_control.core.plane import Points, position
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.navigation.maps import FREE, MAX_CELLS, OCCUPIED, OccupancyMap
+from bci_wheelchair_control.navigation.structure import cropped
 from bci_wheelchair_simulation.worlds.room import Room
 
 BORDER_CELLS = 40
@@ -32,6 +33,7 @@ def _empty(room: Room, cell_m: float) -> OccupancyMap:
 
 
 def _resampled(floor: OccupancyMap, cell_m: float) -> OccupancyMap:
+    floor, _ = cropped(floor)
     blocked, size_m = floor.cells != FREE, floor.resolution_m
     if (merged := int(cell_m / size_m + 1e-6)) > 1:
         for axis in (0, 1):
