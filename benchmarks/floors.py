@@ -1,6 +1,6 @@
 """Trips over level, shiny and ramped floors and thresholds, with cameras and without; and docking.
 
-python -m benchmarks.floors [--runs 25] [--first 1000] [--jobs 2] [--only KIND]
+python -m benchmarks.floors [--runs 6] [--first 1000] [--jobs 2] [--only KIND]
 """
 
 import argparse
@@ -41,8 +41,8 @@ FLOORS = {
 }
 
 
-def trip(kind: str, seed: int) -> tuple[float | None, float | None]:
-    """Return the time from a chair's first start to the far room, with cameras and without."""
+def trips(kind: str, seed: int) -> list[list[float | None]]:
+    """Return the times there and back, with cameras and without. The first follows a start."""
     random = np.random.default_rng([seed, len(kind)])
     ends = [(random.uniform(*x_m), random.uniform(1.2, 3.2)) for x_m in ((1.2, 1.9), (9.5, 10.8))]
     start, goal = (
@@ -59,9 +59,9 @@ def trip(kind: str, seed: int) -> tuple[float | None, float | None]:
         site = approaches.mapped(course, goal=Pose(*goal[:2], math.radians(goal[2])))
         for geometry in (GEOMETRY, str(blind)):
             chair = approaches.chair_in(course, seed, geometry, site, "start")
-            seconds = approaches.ride_to(chair, "goal")
-            times_s.append(None if chair.base.simulator.collisions else seconds)
-    return times_s[0], times_s[1]
+            legs_s = [approaches.ride_to(chair, place) for place in ("goal", "start")]
+            times_s.append([None, None] if chair.base.simulator.collisions else legs_s)
+    return times_s
 
 
 def dock(seed: int) -> tuple[float, float] | None:
@@ -85,7 +85,7 @@ def dock(seed: int) -> tuple[float, float] | None:
 def main() -> None:
     """Print a row for each floor, and one for the docks."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=25, help="of each kind")
+    parser.add_argument("--runs", type=int, default=6, help="of each kind")
     parser.add_argument("--first", type=int, default=1000, help="lower seeds were used for tuning")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--only", choices=[*FLOORS, "dock"])
@@ -94,10 +94,14 @@ def main() -> None:
     report.print_hardware()
     with ProcessPoolExecutor(args.jobs) as pool:
         kinds = [kind for kind in FLOORS if args.only in (None, kind)]
-        times_s = {k: np.array([*pool.map(trip, [k] * len(seeds), seeds)], float) for k in kinds}
+        times_s = {k: np.array([*pool.map(trips, [k] * len(seeds), seeds)], float) for k in kinds}
         docks = list(pool.map(dock, seeds)) if args.only in (None, "dock") else []
     rows = []
-    for kind, own in (times_s | {"all": np.vstack([*times_s.values()])} if kinds else {}).items():
+    groups = {kind: own.swapaxes(1, 2).reshape(-1, 2) for kind, own in times_s.items()}
+    if kinds:
+        every = np.vstack([*groups.values()])
+        groups |= {"first after a start": every[::2], "later": every[1::2], "all": every}
+    for kind, own in groups.items():
         arrived, both = np.isfinite(own).sum(axis=0), own[np.isfinite(own).all(axis=1)]
         slower = 100 * (both[:, 0] / both[:, 1] - 1)
         spread = 1.96 * slower.std() / math.sqrt(len(slower))

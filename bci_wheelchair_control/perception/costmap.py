@@ -69,6 +69,8 @@ class LocalCostmap:
             name: DepthLayer(name, camera, ground, self.scanners.values(), timeout_s, worker)
             for name, camera in geometry.depth_cameras.items()
         }
+        for camera in self.cameras.values():
+            camera.others = [other for other in self.cameras.values() if other is not camera]
         self.cliffs = CliffLayer(geometry.cliff_sensors, ground, timeout_s)
         self.sees_ground = bool(self.cameras or geometry.cliff_sensors)
         if self.sees_ground:

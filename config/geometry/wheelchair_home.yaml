@@ -17,5 +17,5 @@ lidars:
   rear: {x_m: -0.55, y_m: -0.325, z_m: 0.3, yaw_deg: -135, field_of_view_deg: 270, min_range_m: 0.02, max_range_m: 10.0, no_return: zero}
 # On a mast, well above the rider's head, so that all that could strike them is in view.
 depth_cameras:
-  front: {x_m: -0.1, y_m: 0.0, z_m: 1.62, yaw_deg: 0, pitch_deg: 46, min_range_m: 0.3, max_range_m: 5.0, width_px: 176, height_px: 102}
-  rear: {x_m: -0.2, y_m: 0.0, z_m: 1.62, yaw_deg: 180, pitch_deg: 54, min_range_m: 0.3, max_range_m: 5.0, width_px: 176, height_px: 102, rate_hz: 10}
+  front: {x_m: -0.1, y_m: 0.0, z_m: 1.62, yaw_deg: 0, pitch_deg: 47, min_range_m: 0.3, max_range_m: 5.0, width_px: 176, height_px: 102}
+  rear: {x_m: -0.2, y_m: 0.0, z_m: 1.62, yaw_deg: 180, pitch_deg: 58, min_range_m: 0.3, max_range_m: 5.0, width_px: 176, height_px: 102, rate_hz: 10}

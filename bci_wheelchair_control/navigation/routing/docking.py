@@ -15,8 +15,8 @@ from bci_wheelchair_control.navigation.routing import endings
 from bci_wheelchair_interfaces.arrays import Floats
 
 SETTLE_S, HELD_S = 0.6, 2.0
-SPARE_M, NEAR_ENOUGH_M = 0.005, 0.04
-"""What it leaves beyond the safety filter's margin; and how much more, if that filter holds it."""
+SPARE_M, NEAR_ENOUGH_M = 0.004, 0.04
+"""How near to the safety filter's margin it must come; and how near, if that filter holds it."""
 MAX_ASIDE_M, LINE_UP_M = 0.025, 0.25
 """A chair that is further off the dock's line first drives onto it, this much nearer the edge."""
 EDGE_SEARCH_M, MAX_ASKEW_RAD = 0.45, math.radians(30)
@@ -85,12 +85,12 @@ class Docking:
         body, off = self._local.body, relative(self._costmap.pose, self._target)
         margin_m, points = self._local.margin_m, self._costmap.obstacles(3 * body.front_m).seen
         ahead = points[(np.abs(points.imag) < body.width_m / 2 + margin_m) & (points.real > 0)]
-        room_m = ahead.real.min(initial=np.inf) - body.front_m - margin_m - SPARE_M
+        room_m = ahead.real.min(initial=np.inf) - body.front_m - margin_m
         left_m = min(room_m, EDGE_SEARCH_M * self._has_edge - off.x_m)
         if left_m + abs(off.yaw_rad) < self._least_m - SPARE_M:
             self._least_m, self._since_s = left_m + abs(off.yaw_rad), now_s
         is_held = now_s - self._since_s > HELD_S
-        if left_m < (NEAR_ENOUGH_M if is_held else SPARE_M / 2) and off.x_m > -EDGE_SEARCH_M:
+        if left_m < (NEAR_ENOUGH_M if is_held else SPARE_M) and off.x_m > -EDGE_SEARCH_M:
             self.has_arrived = True
         elif is_held:
             self.ending = endings.cannot_get_there("something stands before the table")

@@ -13,6 +13,9 @@ CLEAR_OF_TABLE = 0.3
 BEHIND_A_WALL = 0.2
 SOON = 3.0
 
+ASTERN_RAD = 1.9
+"""A route that leads further round than this is begun in reverse."""
+
 
 class LeadOut:
     """Backs the footrest out from under a table, or drives on until the floor round it is seen."""
@@ -21,11 +24,15 @@ class LeadOut:
         self._local, self._costmap, self._body = local, local.costmap, local.body
         self._gear, self._is_undocking = 1, False
 
-    def begin(self) -> bool:
+    def begin(self, *, is_first: bool = False) -> bool:
         """Follow such a move in place of the local planner's path, if that path needs one."""
         self._is_undocking = self._is_under_a_table(0.0)
-        if not (self._is_undocking or self._meets_unseen_floor()):
+        if self._local.has_arrived or not (self._is_undocking or self._meets_unseen_floor()):
             return False
+        if is_first:  # later ones go on the same way, or the chair would only shuffle
+            path = paths.seen_from(self._local.remaining, self._costmap.pose)
+            soon = paths.places(path[paths.travel_m(path) < SOON * self._body.width_m])[-1]
+            self._gear = -1 if abs(np.angle(soon)) > ASTERN_RAD else 1
         gears = (-1,) if self._is_undocking else (self._gear, -self._gear)
         for gear in gears:
             line = self._line(gear)
@@ -55,7 +62,7 @@ class LeadOut:
         return bool((gaps_m(self._body, marks[is_ahead]) < within_m).any())
 
     def _meets_unseen_floor(self) -> bool:
-        if not self._costmap.sees_ground or self._local.has_arrived:
+        if not self._costmap.sees_ground:
             return False
         path, width_m = self._local.remaining, self._body.width_m
         soon = path[paths.travel_m(path, width_m) < SOON * width_m]

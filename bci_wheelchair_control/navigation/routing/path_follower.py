@@ -89,7 +89,7 @@ class BuiltInPathFollower(PathFollower):
         self._gear = 1
         self._free_s = now_s
         self._take(route, here)
-        self._is_leading_out = self._lead_out.begin()
+        self._is_leading_out = self._lead_out.begin(is_first=True)
 
     def halt(self) -> None:
         self._local.halt()
@@ -124,7 +124,6 @@ class BuiltInPathFollower(PathFollower):
     def _lead_on(self, here: Pose, now_s: float) -> None:
         """Once the first straight move has served, plan afresh from where it has led."""
         if not self._job and self._lead_out.is_done:
-            self._local.halt()
             self._replan(here, now_s)
         if self._job and self._job.done():
             (route, problem, _), self._job = self._job.result(), None

@@ -18,6 +18,8 @@ STEP_SLACK_M = 0.006
 SIGMAS, SIGMAS_PER_M = 2.2, 0.8
 """A step must stand this far out of the image's own noise, and further while it can wait."""
 STARK_SIGMAS = 9.0
+RIPPLE_CELLS = 12
+"""A step that is not stark must be wider than a ripple: this many of 35 cells."""
 UNSURE = 1.4
 """Floor on which a step of this times `max_step_m` would be lost in noise is crossed slowly."""
 SLOPE_REACH_M = 1.5
@@ -73,14 +75,15 @@ class ElevationReader:
         before_m = np.maximum(np.fmin.reduce(smooth_m.take(self._nearer)), -self.envelope_m)
         rises_m = heights_m - before_m
         is_raised, is_stark = rises_m > limit_m, rises_m > STARK_SIGMAS * spread_m
-        is_raised &= around(is_raised) > np.where(is_stark, 1, 3)
+        is_raised &= is_stark & (around(is_raised) > 1) | _is_wide(is_raised)
         is_stark &= is_raised
         clear_m = np.where(grown(is_stark | is_foot, 2, 2), np.nan, smooth_m)
         highest_m = np.fmax(np.fmax.reduce(clear_m.take(self._nearer)), limit_m - self.envelope_m)
         falls_m = highest_m - heights_m
         is_sunk = falls_m > limit_m
-        is_sunk &= grown(around(is_sunk) > 5, 1, 1)
-        is_stark |= is_sunk & (falls_m > STARK_SIGMAS * spread_m)
+        is_deep = is_sunk & (falls_m > STARK_SIGMAS * spread_m)
+        is_deep &= grown(around(is_deep) > 5, 1, 1)
+        is_sunk, is_stark = is_deep | is_sunk & _is_wide(is_sunk), is_stark | is_deep
         is_steep = self._is_steep(smooth_m, spread_m) & ~grown(is_stark | is_foot, 8, 6)
         is_steep &= around(is_steep) > 6
 
@@ -119,3 +122,7 @@ class ElevationReader:
         rises_m = np.take_along_axis(level_m, after, 1) - np.take_along_axis(level_m, before, 1)
         is_short = after - before <= math.ceil(MAX_HOLE_M / RING_M)
         return is_short & (np.abs(rises_m) < self._step_m)
+
+
+def _is_wide(is_step: Grid) -> Grid:
+    return grown(around(is_step, 3, 2) > RIPPLE_CELLS, 3, 2)

@@ -55,26 +55,24 @@ class Fan:
         return (sums * self.is_inner).astype(np.float32)
 
 
-def around(grid: Grid) -> Grid:
-    """Return the sum of each cell and its eight neighbours."""
-    grid = grid.astype(np.float32)
-    rows = grid.copy()
-    rows[1:] += grid[:-1]
-    rows[:-1] += grid[1:]
-    sums = rows.copy()
-    sums[:, 1:] += rows[:, :-1]
-    sums[:, :-1] += rows[:, 1:]
-    return sums
+def around(grid: Grid, sectors: int = 1, rings: int = 1) -> Grid:
+    """Return the sum of the cells within so many sectors and rings of each."""
+    return _spread(grid.view(np.uint8) if grid.dtype == bool else grid, sectors, rings)
 
 
 def grown(is_set: Grid, sectors: int, rings: int) -> Grid:
     """Return the cells within so many sectors and rings of one that is set."""
-    if not is_set.any():
-        return is_set.copy()
+    return _spread(is_set, sectors, rings)
+
+
+def _spread(grid: Grid, sectors: int, rings: int) -> Grid:
+    """Add shifted copies along each axis in turn, which on a small grid beats SciPy's filters."""
+    if not grid.any():
+        return grid.copy()
     for count in (sectors, rings):
-        wider = is_set.copy()
+        sums = grid.copy()
         for shift in range(1, count + 1):
-            wider[shift:] |= is_set[:-shift]
-            wider[:-shift] |= is_set[shift:]
-        is_set = np.ascontiguousarray(wider.T)
-    return is_set
+            sums[shift:] += grid[:-shift]
+            sums[:-shift] += grid[shift:]
+        grid = np.ascontiguousarray(sums.T)
+    return grid

@@ -12,6 +12,7 @@ from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.core.watchdog import Watchdog
 from bci_wheelchair_control.geometry import DepthCamera, Pose
 from bci_wheelchair_control.perception.depth.health import CameraHealth
+from bci_wheelchair_control.perception.depth.masks import MASK_M
 from bci_wheelchair_control.perception.depth.rays import is_sound
 from bci_wheelchair_control.perception.depth.terrain import Terrain, View
 from bci_wheelchair_control.perception.hazards import (
@@ -60,6 +61,8 @@ class DepthLayer(Layer):
         self._watchdog = Watchdog(f"the camera '{name}'", reasons.CHECK_SENSOR)
         self._health = CameraHealth(self._watchdog.part, camera)
         self._timeout_s = max(timeout_s, min(MISSABLE_SCANS / camera.rate_hz, MAX_SILENCE_S))
+        self.others: list[DepthLayer] = []
+        """Cameras clear each other's marks, since each sees in three dimensions."""
         self.view: View | None = None
         """Of the latest image that was read."""
         self.forget()
@@ -116,6 +119,9 @@ class DepthLayer(Layer):
         )
         ground.floor.add_sure(centres[view.is_sure.take(cells)], ground.travel_m)
         self._update_marks(view, pose)
+        for other in self.others:
+            other._evidence = other._evidence - self._is_clear(view, other._candidates, pose)
+            other._believe()
 
     def _update_marks(self, view: View, pose: Pose) -> None:
         """Count the evidence for each mark. One that is not yet believed fades unless it recurs."""
@@ -129,10 +135,17 @@ class DepthLayer(Layer):
         evidence = np.full(len(first), BELIEVED)
         evidence[~is_plain] = 1 + self._evidence_near(new.places[~is_plain])
 
-        is_clear = self._is_clear(view, to_local(old.places, pose), old.heights_m)
-        left = self._evidence - (is_clear | (self._evidence < BELIEVED))
+        left = self._evidence - (self._is_clear(view, old, pose) | (self._evidence < BELIEVED))
         kept = (left > 0) & ground.remembers(old.places, self._seen_at_m)
-        kept &= gaps_m(ground.body, to_local(over_the_knees(ground.body, old, pose), pose)) > 0
+        apart_m = gaps_m(ground.body, to_local(over_the_knees(ground.body, old, pose), pose))
+        kept &= apart_m > 0
+        # A top that is in plain view is placed better now than it was from further off.
+        is_top = self._is_high(old) & (apart_m > 2 * MASK_M)
+        is_top[is_top] = view.rays.in_view(
+            to_local(old.places[is_top], pose), old.heights_m[is_top]
+        )
+        tops = new.places[self._is_high(new)]
+        kept[is_top] &= np.isinf(self._nearest(tops, old.places[is_top], MARK_CELL_M)[0])
         old_keys = self._keys(old)
         _, was, again = np.intersect1d(old_keys, new_keys, assume_unique=True, return_indices=True)
         evidence[again] = np.maximum(evidence[again], self._evidence[was] + 1)
@@ -141,6 +154,9 @@ class DepthLayer(Layer):
         self._candidates = joined([old.only(kept), new])
         self._evidence = np.append(left[kept], np.minimum(evidence, CERTAIN))
         self._seen_at_m = np.append(self._seen_at_m[kept], np.full(len(first), ground.travel_m))
+        self._believe()
+
+    def _believe(self) -> None:
         self.marks = self._candidates.only(self._evidence >= BELIEVED)
         self.surfaces = self.marks.places
 
@@ -162,13 +178,19 @@ class DepthLayer(Layer):
     def _keys(self, marks: Marks) -> Floats:
         """Return one number for each small cell and band of height."""
         cells = marks.places / MARK_CELL_M
-        is_high = marks.heights_m > self._ground.body.knee_height_m + KNEE_ROOM_M
-        return (np.floor(cells.real) * 2**20 + np.floor(cells.imag)) * 8 + marks.kinds + 4 * is_high
+        bands = marks.kinds + 4 * self._is_high(marks)
+        return (np.floor(cells.real) * 2**20 + np.floor(cells.imag)) * 8 + bands
+
+    def _is_high(self, marks: Marks) -> Booleans:
+        return marks.heights_m > self._ground.body.knee_height_m + KNEE_ROOM_M
 
     def _errors_m(self, places: Points) -> Floats:
         return ERROR_M + ERROR_PER_M * np.abs(places - complex(self._camera.x_m, self._camera.y_m))
 
-    def _is_clear(self, view: View, places: Points, heights_m: Floats) -> Booleans:
+    def _is_clear(self, view: View, marks: Marks, pose: Pose) -> Booleans:
+        places, heights_m = to_local(marks.places, pose), marks.heights_m
+        if not len(places):
+            return np.zeros(0, bool)
         is_floor = view.is_floor.take(self._terrain.fan.cells(places.real, places.imag))
         is_passed = view.rays.sees_past(view.depths_m, places, heights_m) > self._errors_m(places)
         return np.where(heights_m < ON_THE_FLOOR_M, is_floor, is_passed)
