@@ -9,6 +9,7 @@ from bci_wheelchair_bringup.doctor.base import check_base
 from bci_wheelchair_bringup.doctor.coverage import check_coverage
 from bci_wheelchair_bringup.doctor.drive import check_off_floor, check_other_programs, measure_base
 from bci_wheelchair_bringup.doctor.finding import Finding, Verdict
+from bci_wheelchair_bringup.doctor.floor_sensors import check_camera, check_cliff
 from bci_wheelchair_bringup.doctor.headset import check_electrodes, check_headset, listen
 from bci_wheelchair_bringup.doctor.models import RETRAIN, check_models, check_stop
 from bci_wheelchair_bringup.doctor.ports import check_port
@@ -129,7 +130,7 @@ def _examine_eeg(config: Config, port: str, listen_s: float) -> Iterator[Finding
 
 
 def _examine_sensors(config: Config, checked: set[str], listen_s: float) -> Iterator[Finding]:
-    """Say what the geometry cannot see, and listen for the scanners that the base did not read."""
+    """Say what the geometry cannot see, and listen for the sensors that the base did not read."""
     geometry = load_geometry(config["control"]["geometry"])
     yield check_coverage(geometry)
     names = [name for name in geometry.lidars if scanner_title(name) not in checked]
@@ -139,6 +140,14 @@ def _examine_sensors(config: Config, checked: set[str], listen_s: float) -> Iter
         odom_topic = remappings(config, "doctor").get(topics.ODOM, topics.ODOM)
         for name, heard in listen_to_scanners(names, listen_s, odom_topic).items():
             yield from check_scanner(name, geometry.lidars[name], geometry.body, heard)
+    if listen_s and (geometry.depth_cameras or geometry.cliff_sensors):
+        from bci_wheelchair_bringup.doctor.ros import listen_to_floor_sensors
+
+        readings = listen_to_floor_sensors(geometry, listen_s)
+        for name, camera in geometry.depth_cameras.items():
+            yield from check_camera(name, camera, geometry.body, readings[topics.depth(name)])
+        for name, sensor in geometry.cliff_sensors.items():
+            yield check_cliff(name, sensor, geometry.body, readings[topics.cliff(name)])
 
 
 def _examine_base(config: Config, port: str) -> Iterator[Finding]:

@@ -58,6 +58,8 @@ def draw(seed, folder, geometry="wheelchair_home"):
     grown = {key: getattr(body, key) + CLEAR_M for key in ("front_m", "rear_m")}
     roomy = dataclasses.replace(body, width_m=body.width_m + 2 * CLEAR_M, **grown)
     judge, barriers = Accidents(body, room), Obstacles(room)
+    # Most starts that end badly are very near, and would never reach their speed.
+    earliest_s = random.uniform(-1, 3.5) * (motion in ("forward", "curve", "reverse"))
     while True:
         start = Pose(
             random.uniform(-2.5, -0.3), random.uniform(-1.8, 1.8), random.uniform(-3.1, 3.1)
@@ -71,7 +73,7 @@ def draw(seed, folder, geometry="wheelchair_home"):
             step = Pose(2 * STEP_S * linear_m_s, 0, 2 * STEP_S * angular_rad_s)
             before, pose = pose, compose(pose, step)
             if judge.between(before, pose):
-                if len(legs) > 1 and time_s < legs[0][0]:
+                if time_s < (legs[0][0] if len(legs) > 1 else earliest_s):
                     break
                 place = (start.x_m, start.y_m, math.degrees(start.yaw_rad))
                 course = write_course(folder, place, **features)

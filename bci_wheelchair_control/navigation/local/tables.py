@@ -15,17 +15,19 @@ SQUARE = 0.2
 """The cosine of a corner's angle may be this far from 0."""
 UNDER_A_TABLE_WEIGHT = 8.0
 """So a way round that is up to seven times the table's depth longer is taken instead."""
+FOURTH_LEG_M = 0.15
 MAX_NEIGHBOURS = 6
 
 
 def table_weights(field: DistanceField) -> Grid:
-    """Return a factor for each cell's cost, which is high between three legs at a right angle."""
+    """Return a factor for each cell's cost, which is high between four legs in a rectangle."""
     weights, legs = np.ones(field.nearest.shape), _legs(field)
     for leg in legs:
-        sides = legs - leg
-        sides = sides[(np.abs(sides) > SIDES_M[0]) & (np.abs(sides) < SIDES_M[1])]
+        others = legs[np.abs(legs - leg) < 1.5 * SIDES_M[1]] - leg
+        sides = others[(np.abs(others) > SIDES_M[0]) & (np.abs(others) < SIDES_M[1])].tolist()
         for one, other in itertools.combinations(sorted(sides, key=abs)[:MAX_NEIGHBOURS], 2):
-            if abs(np.cos(np.angle(one / other))) < SQUARE:
+            is_square = abs((one / other).real) < SQUARE * abs(one / other)
+            if is_square and np.abs(others - one - other).min() < FOURTH_LEG_M:
                 counts = (round(2 * abs(side) / field.cell_m) for side in (one, other))
                 along, across = (np.linspace(0, 1, count) for count in counts)
                 top = leg + one * along + other * across[:, np.newaxis]

@@ -22,6 +22,7 @@ from bci_wheelchair_control.navigation.local import paths
 from bci_wheelchair_control.navigation.local.field import DistanceField, Grid, path_gaps_m
 from bci_wheelchair_control.navigation.local.hybrid_astar import Goal
 from bci_wheelchair_control.navigation.local.search import BLOCKED_WEIGHT, FootprintSearch
+from bci_wheelchair_control.navigation.local.tables import table_weights
 from bci_wheelchair_control.navigation.local.wavefront import Wavefront
 from bci_wheelchair_control.navigation.maps import FREE, OccupancyMap
 from bci_wheelchair_control.navigation.routing.loose_things import LooseThings
@@ -239,5 +240,5 @@ class RoutePlanner:
         nearest, distances_m = field.nearest.copy(), field.distances_m.copy()
         np.copyto(nearest[box], patch.nearest, where=patch.distances_m < distances_m[box])
         distances_m[box] = np.minimum(distances_m[box], patch.distances_m)
-        weights[box] = np.maximum(weights[box], self._search.weights(patch))
+        weights[box] = np.maximum(weights[box], self._search.weights(patch) * table_weights(patch))
         return field._replace(nearest=nearest, distances_m=distances_m), weights

@@ -56,7 +56,9 @@ def fit_floor(points_m: Image, camera: DepthCamera) -> FloorPlane | None:
     if counts.max() < POINTS // 20:
         return None
     inliers = points[is_in[:, counts.argmax()]]
-    middle = inliers.mean(axis=0)
-    normal = np.linalg.eigh((inliers - middle).T @ (inliers - middle))[1][:, 0]
+    for _ in range(2):
+        middle = inliers.mean(axis=0)
+        normal = np.linalg.eigh((inliers - middle).T @ (inliers - middle))[1][:, 0]
+        inliers = points[np.abs((points - middle) @ normal) < TOLERANCE_M]
     normal *= math.copysign(1, normal[2])
     return FloorPlane(normal, float(-normal @ middle), len(inliers) / len(points))

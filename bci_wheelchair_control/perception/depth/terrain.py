@@ -26,7 +26,7 @@ MIN_POINTS = 6
 SAME_HEIGHT_M = 0.05
 MAX_ROLL = 0.19
 """A camera that leans sideways by up to this slope is corrected by the floor that it sees."""
-LANE_MARGIN_M = 0.08
+LANE_MARGIN_M, HIDDEN_M = 0.08, 0.35
 SLIT = (3, 1)
 """A hole that is no wider than twice these sectors and rings is crossed, however long."""
 
@@ -129,6 +129,9 @@ class Terrain:
         is_known = ~grown(~grown(ground.is_bridged | is_taken, *SLIT), *SLIT)
         is_known[:, :-1] &= is_known[:, 1:]
         is_known = is_known & is_trusted & self.fan.is_inner | is_taken
+        # A thing may reach on into the floor that the rider hides.
+        is_hidden = np.isnan(ground.heights_m) & ~is_foot & (self.fan.gaps_m < HIDDEN_M)
+        is_known &= ~(is_hidden & grown(ground.is_stark | is_foot, 3, 4))
         is_sure = is_known & ((around(is_floor) > 1) & ground.is_quiet | is_taken)
         return is_floor, is_sure, is_known
 

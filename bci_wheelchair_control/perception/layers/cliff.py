@@ -26,6 +26,13 @@ _NORMALS = np.exp(1j * np.arange(32) * math.tau / 32)
 _CHECK = f"It may look over a drop. If not: {reasons.CHECK_SENSOR.lower()}"
 
 
+def floor_spot(sensor: CliffSensor) -> complex:
+    """Return where its beam meets a level floor."""
+    beam = sensor.rotation[:, 0]
+    x_m, y_m, _ = sensor.place_m - beam * sensor.z_m / beam[2]
+    return complex(x_m, y_m)
+
+
 class CliffLayer(Layer):
     """A reading that is too long is a drop, and one that is too short is a step or a thing.
 
@@ -38,6 +45,7 @@ class CliffLayer(Layer):
     ) -> None:
         self._sensors, self._ground, self._timeout_s = sensors, ground, timeout_s
         self._beams = {name: sensor.rotation[:, 0] for name, sensor in sensors.items()}
+        self._spots = {name: floor_spot(sensor) for name, sensor in sensors.items()}
         self._watchdogs = {name: Watchdog(f"the cliff sensor '{name}'", _CHECK) for name in sensors}
         body = ground.body
         self._corners = np.add.outer(
@@ -67,7 +75,7 @@ class CliffLayer(Layer):
             watchdog.complain(reasons.covered(watchdog.part), now_s + self._timeout_s)
             return
         x_m, y_m, z_m = sensor.place_m + min(range_m, sensor.max_range_m) * self._beams[name]
-        spot = complex(to_world(np.array(self._spot(name)), pose))
+        spot = complex(to_world(np.array(self._spots[name]), pose))
         limit_m, apart_m = ground.body.max_step_m + STEP_SLACK_M, np.abs(self._drops - spot)
         kept = ground.remembers(self._drops, self._seen_at_m)
         self._things.pop(name, None)
@@ -90,17 +98,12 @@ class CliffLayer(Layer):
         )
         self.surfaces = self.marks.places
 
-    def _spot(self, name: str) -> complex:
-        sensor, beam = self._sensors[name], self._beams[name]
-        x_m, y_m, _ = sensor.place_m - beam * sensor.z_m / beam[2]
-        return complex(x_m, y_m)
-
     def _vouch(self, pose: Pose, now_s: float) -> None:
         if 0 <= now_s - self._vouched_s < FRESH_S / 2:
             return
         self._vouched_s, floor = now_s, self._ground.floor
         spots = np.array(
-            [self._spot(n) for n, at_s in self._floor_s.items() if now_s - at_s < FRESH_S]
+            [self._spots[n] for n, at_s in self._floor_s.items() if now_s - at_s < FRESH_S]
         )
         centres = floor.centres(position(pose), float(np.abs(spots).max()) + TRACK_M)
         # A spot in the track of a wheel stands for the body's side, with its margin.

@@ -35,6 +35,8 @@ ERROR_M, ERROR_PER_M = 0.015, 0.015
 ON_THE_FLOOR_M = 0.12
 """A lower mark is cleared by floor seen in its place, since rays past it end close behind it."""
 MARK_CELL_M = 0.04
+BAND_M = 1000.0
+"""Sets what clears the knees apart from what does not, in a search for the nearest mark."""
 FACED_SHARE = 0.02
 
 
@@ -140,12 +142,13 @@ class DepthLayer(Layer):
         apart_m = gaps_m(ground.body, to_local(over_the_knees(ground.body, old, pose), pose))
         kept &= apart_m > 0
         # A top that is in plain view is placed better now than it was from further off.
-        is_top = self._is_high(old) & (apart_m > 2 * MASK_M)
+        is_top = (old.kinds == Hazard.OVERHANG) & (apart_m > 2 * MASK_M)
         is_top[is_top] = view.rays.in_view(
             to_local(old.places[is_top], pose), old.heights_m[is_top]
         )
-        tops = new.places[self._is_high(new)]
-        kept[is_top] &= np.isinf(self._nearest(tops, old.places[is_top], MARK_CELL_M)[0])
+        tops = new.only(new.kinds == Hazard.OVERHANG)
+        banded = [own.places + BAND_M * self._is_high(own) for own in (tops, old.only(is_top))]
+        kept[is_top] &= np.isinf(self._nearest(banded[0], banded[1], MARK_CELL_M)[0])
         old_keys = self._keys(old)
         _, was, again = np.intersect1d(old_keys, new_keys, assume_unique=True, return_indices=True)
         evidence[again] = np.maximum(evidence[again], self._evidence[was] + 1)
