@@ -17,6 +17,8 @@ BASELINE_M, SLOPE_BASELINE_M = 0.15, 0.5
 STEP_SLACK_M = 0.006
 SIGMAS, SIGMAS_PER_M = 2.2, 0.8
 """A step must stand this far out of the image's own noise, and further while it can wait."""
+MAX_NOISE_M = 0.011
+"""A rougher image shows stairs or clutter, which must not pass for noise."""
 STARK_SIGMAS = 9.0
 RIPPLE_CELLS = 12
 """A step that is not stark must be wider than a ripple: this many of 35 cells."""
@@ -101,8 +103,8 @@ class ElevationReader:
         """Return the spread of second differences, to which a slope adds nothing."""
         between_m = (smooth_m.take(self._nearer[0]) + smooth_m.take(self._further)) / 2
         bends = np.abs(heights_m - between_m) / self._fan.sights_m
-        bends = bends[np.isfinite(bends) & (np.abs(heights_m) < 3 * self._step_m)]
-        return 1.48 * float(np.median(bends)) if len(bends) else 0.0
+        bends = bends[np.isfinite(bends)]
+        return min(1.48 * float(np.median(bends)), MAX_NOISE_M) if len(bends) else 0.0
 
     def _is_steep(self, smooth_m: Grid, spread_m: Grid) -> Grid:
         further, nearer, left, right = smooth_m.take(self._across) / SLOPE_BASELINE_M

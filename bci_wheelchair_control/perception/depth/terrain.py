@@ -23,6 +23,7 @@ DROP_CLEARANCE = (3, 2)
 STEP_CLEARANCE_M = 0.04
 """A low step shows only a little way in from its edge."""
 MIN_POINTS = 6
+SMALL_THING_SIGMAS = 1.5
 SAME_HEIGHT_M = 0.05
 MAX_ROLL = 0.19
 """A camera that leans sideways by up to this slope is corrected by the floor that it sees."""
@@ -85,6 +86,7 @@ class Terrain:
         ground = self._elevation.read(fan.total(low), fan.total(low, z_m[is_low]), is_foot)
         is_thing = is_high & (around(fan.total(cells[is_high])) >= MIN_POINTS).take(cells)
         is_thing |= is_low & (z_m > np.where(ground.is_raised, ground.tops_m, np.inf).take(cells))
+        is_thing[is_low] |= self._is_small_thing(low, z_m[is_low], ground)
         things = self._things(cells[is_thing], points_m[:, is_thing], is_foot)
         # The far side of something flat on the floor is a step down too, but not to fall from.
         is_deep = ground.is_sunk & (ground.heights_m < -self._body.max_step_m / 2)
@@ -134,6 +136,15 @@ class Terrain:
         is_known &= ~(is_hidden & grown(ground.is_stark | is_foot, 3, 4))
         is_sure = is_known & ((around(is_floor) > 1) & ground.is_quiet | is_taken)
         return is_floor, is_sure, is_known
+
+    def _is_small_thing(self, cells: Integers, z_m: Image, ground: Elevation) -> Booleans:
+        """Return which points stand on something too small to raise its cell's mean."""
+        sights_m, some = self.fan.sights_m, np.s_[::16]
+        errors = np.abs(z_m[some] - ground.heights_m.take(cells[some])) / sights_m.take(cells[some])
+        errors = errors[np.isfinite(errors)]
+        spread = 1.48 * float(np.median(errors)) + ground.noise_m if len(errors) else 0.0
+        is_above = z_m > (ground.tops_m + SMALL_THING_SIGMAS * spread * sights_m).take(cells)
+        return is_above & (around(self.fan.total(cells[is_above])) >= MIN_POINTS / 2).take(cells)
 
     def _things(self, cells: Integers, points_m: Image, is_foot: Grid) -> Marks:
         """Return a mark for each cell and band of height, in the middle of its points."""
