@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bci_wheelchair_control.core import reasons
-from bci_wheelchair_control.core.plane import NO_POINTS, Points, gaps_m, to_local
+from bci_wheelchair_control.core.plane import NO_POINTS, Points, gaps_m, position, to_local
 from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Body, Pose, Velocity
 from bci_wheelchair_control.messages.hazards import CELL_M, Hazards
@@ -20,6 +20,8 @@ KNEE_ROOM_M = 0.02
 NOTICE_M, ASIDE_M = 0.7, 0.12
 """A hazard is named when it lies this near ahead, and no further than this to the side."""
 SAME_THING_M = 0.08
+DRAWN_M = 3.0
+"""Marks further off are old, and the drift of odometry would show."""
 
 
 class Hazard(enum.IntEnum):
@@ -54,7 +56,7 @@ def joined(parts: Iterable[Marks]) -> Marks:
 
 def drawn(marks: Marks, pose: Pose) -> Hazards:
     """Return marks as the screen draws them. The squares keep their places as the chair moves."""
-    cells = []
+    cells, marks = [], marks.only(np.abs(marks.places - position(pose)) < DRAWN_M)
     for kind in Hazard:
         squares = np.unique(np.round(marks.places[marks.kinds == kind] / CELL_M))
         middles = np.round(to_local(squares * CELL_M, pose), 2).tolist()
