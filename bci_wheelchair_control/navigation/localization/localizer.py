@@ -43,8 +43,8 @@ ALL_ROUND_RAD = math.radians(300)
 SEARCH_VIEWS, SEARCH_SCANS = 0.5, 30
 """While unsure, the map is searched again after either. A poor fit does so `RARER` times less."""
 RARER = 6
-MAX_PROOF = 2.0
-"""A chair whose views went unexplained may be off the map: a fit must last as many, up to this."""
+MAX_PROOF = 3.0
+"""A poor fit may mean that the chair is off the map, so it must last through this many views."""
 
 
 class _Search(NamedTuple):
@@ -171,7 +171,7 @@ class Localizer:
             self._unfound_deficit += views * self._unfound_gain
         for hypothesis in self._hypotheses:
             hypothesis.past_deficit += views * hypothesis.present_deficit
-            fits = hypothesis.match.fit >= SURE_FIT
+            fits = hypothesis.match.fit >= START_FIT
             hypothesis.proof = hypothesis.proof + views if fits else 0.0
             hypothesis.predict(moved)
             if has_jumped:
@@ -259,9 +259,9 @@ class Localizer:
         """Become sure, if the leader fits well and has no rival left."""
         leader = self._hypotheses[0]
         self._is_told = is_told
-        fits = leader.match.fit >= (START_FIT if is_told else SURE_FIT)
-        is_proven = is_told or (self._has_searched and leader.proof >= self._proof_needed)
-        if not (fits and is_proven and monitor.supports(leader.match)):
+        needed = self._proof_needed if self.fit >= SURE_FIT else MAX_PROOF
+        is_proven = is_told or (self._has_searched and leader.proof >= needed)
+        if not (is_proven and self.fit >= START_FIT and monitor.supports(leader.match)):
             return
         if lead < MARGIN or not self._is_precise(MAX_ERROR_ALONG_M if is_told else MAX_ERROR_M):
             self.lost = monitor.LOOK_ALIKES

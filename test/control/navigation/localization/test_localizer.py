@@ -73,6 +73,14 @@ def test_a_start_in_the_twin_of_the_right_room_is_put_right_in_the_hall():
     drive.assert_located()
 
 
+def test_among_much_new_furniture_the_chair_is_sure_only_after_some_travel():
+    drive = Drive(flat(), Pose(4.8, 1.8, 0.0), told=False)
+    drive.world = flat((4.1, 0.1, 8.3, 0.7), (5.8, 3.2, 6.9, 3.9))
+    assert drive.go(35, Pose())
+    drive.go(66)
+    drive.assert_located()
+
+
 def test_a_search_on_a_worker_holds_up_no_scan_and_is_carried_on_by_odometry():
     with ThreadPoolExecutor(1) as worker:
         worker.submit((released := threading.Event()).wait, 30)
