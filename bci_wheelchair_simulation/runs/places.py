@@ -67,8 +67,8 @@ def run_to_place(
 ) -> RunResult:
     """Choose `simulator.goal` and ride there. The chair is given the map, and perhaps its start.
 
-    It may be `told` a wrong one.
-    A chair that says it has arrived, but stands outside the tolerances, gets no second try.
+    `told` is a wrong start to give it. A chair that says it has arrived, but stands outside the
+    tolerances, gets no second try.
 
     Raises:
         InputError: The goal is not a named place, or this chair cannot drive to places.
@@ -103,10 +103,10 @@ def run_to_place(
     )
     state = chair.state
     refusal = trips.state().unreachable.get(simulator.goal) or (state.goal and state.goal.text)
-    told = state.inhibits[0].text if state.inhibits else refusal or state.menu.notice
+    said = state.inhibits[0].text if state.inhibits else refusal or state.menu.notice
     return replace(
         result,
-        problem="" if result.reached_goal else told,
+        problem="" if result.reached_goal else said,
         room=replace(result.room, goal_radius_m=TOLERANCE_M),
         ending="missed the place" if has_missed() else result.ending,
         choosing_s=rider.choosing_s,

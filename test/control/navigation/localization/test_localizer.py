@@ -74,10 +74,13 @@ def test_a_start_in_the_twin_of_the_right_room_is_put_right_in_the_hall():
 
 
 def test_among_much_new_furniture_the_chair_is_sure_only_after_some_travel():
-    drive = Drive(flat(), Pose(4.8, 1.8, 0.0), told=False)
-    drive.world = flat((4.1, 0.1, 8.3, 0.7), (5.8, 3.2, 6.9, 3.9))
-    assert drive.go(35, Pose())
-    drive.go(66)
+    def cluttered(beams):
+        is_hidden = np.arange(len(beams.hit)) % 30 < 14
+        return beams._replace(clear_m=beams.clear_m * np.where(is_hidden, 0.6, 1.0))
+
+    drive = Drive(flat(), told=False)
+    assert drive.go(35, Pose(), change=cluttered)
+    drive.go(90, change=cluttered)
     drive.assert_located()
 
 
