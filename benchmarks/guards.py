@@ -16,7 +16,7 @@ from benchmarks import report
 from support import data
 from support.guard_list import GUARDS, ROOT, Guard
 
-_COPIED = ("bci_wheelchair_*", "config", "worlds", "docs", "test", "pyproject.toml", "setup.cfg")
+_COPIED = ("bci_wheelchair_*", "config", "worlds", "docs", "test", "*.toml", "*.cfg", "*.xml")
 
 
 def first_failure(copy: Path, tests: list[str]) -> str | None:
