@@ -136,13 +136,14 @@ class Config:
         except InputError as error:
             raise InputError(f"{node}: {error}") from error
 
-    def in_use(self, node: str) -> dict[str, Any]:
+    def in_use(self, node: str, defaults: Mapping[str, Any] | None = None) -> dict[str, Any]:
         """Return a node's values, without those of the sources or bases that were not chosen."""
+        values = {**(defaults or {}), **self._values[node]}
         if node not in _PLUGINS:
-            return dict(self._values[node])
+            return values
         key, registry = _PLUGINS[node]
         others = set(registry) - {getattr(self.settings(node), key)}
-        return {k: v for k, v in self._values[node].items() if k.partition(".")[0] not in others}
+        return {k: v for k, v in values.items() if k.partition(".")[0] not in others}
 
     def check(self, node: str) -> None:
         """Refuse values with which the node would not start."""

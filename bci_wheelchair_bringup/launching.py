@@ -25,7 +25,7 @@ Declarations = Mapping[str, tuple[str | None, str]]
 
 _COMMON: Declarations = {
     "config": ("", "Config files or profile names, separated by commas"),
-    "bag": ("", "A new folder to record a bag in"),
+    "bag": ("", "A new folder to record a bag in, or a folder of bags"),
     "screen": ("false", "Whether to serve the rider's and carer's page"),
     "namespace": ("/", "The namespace of all nodes"),
 }

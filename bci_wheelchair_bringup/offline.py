@@ -2,8 +2,10 @@
 
 import contextlib
 import dataclasses
+import datetime
 from collections import deque
 from collections.abc import Iterator, Sequence
+from importlib import metadata
 
 from bci_wheelchair_acquisition.quality import check_quality
 from bci_wheelchair_decoding.method import STEP_S, TrainingRequest
@@ -42,7 +44,8 @@ def train_model(
     chosen = find_method(paradigm, method)
     model: Model = chosen.train([check_quality(recording) for recording in recordings], request)
     synthetic = model.synthetic or any(recording.synthetic for recording in recordings)
-    return dataclasses.replace(model, synthetic=synthetic)
+    today, version = datetime.date.today().isoformat(), metadata.version("bci_wheelchair")
+    return dataclasses.replace(model, synthetic=synthetic, trained_date=today, trained_by=version)
 
 
 def decode_intents(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from bci_wheelchair_acquisition.bags import check_new_bag
+from bci_wheelchair_bringup.bag_plan import complete_recorder
 from bci_wheelchair_bringup.config import EXTERNAL_BASE, Config
 from bci_wheelchair_bringup.nodes import NODE_PACKAGES, NodeSpec
 from bci_wheelchair_bringup.site_plan import complete_site, simulate_site
@@ -132,7 +132,7 @@ def plan(
         config.check(name)
     _check_odometry(config, local)
     if "recorder" in local:
-        check_new_bag(Path(config["recorder"]["directory"]))
+        complete_recorder(config, local)
 
     enders = ("rider", "acquisition" if config["acquisition"].get("source") == "replay" else "")
     return [

@@ -68,6 +68,8 @@ class ControlNode(ChairNode):
             bus.taps[topic] = lambda _, info: watch.publishers.note_sequence(info.get(_SEQUENCE))
             if settings.starts_navigation and not settings.nav2:  # that needs a map
                 self._child = start_navigation(self, settings)
+        self._tell_call = bus.publisher(topics.SERVICE_CALLS)  # a bag holds no services
+        self._tell_call("")
         self._serve(topics.EMERGENCY_STOP, loop.supervisor.emergency_stop, "Stopped until reset")
         self._serve(
             topics.RESET, loop.supervisor.reset, "Released; the chair waits for a new command"
@@ -93,6 +95,7 @@ class ControlNode(ChairNode):
         def answer(_request: Any, response: Any) -> Any:
             response.success = act(time.monotonic()) is not False
             response.message = done if response.success else refused
+            self._tell_call(name)
             self._loop.step()
             return response
 

@@ -56,3 +56,7 @@ class Model:
     """Trained on synthetic EEG, so its scores say nothing about people."""
     warning: str = ""
     """What whoever trains or uses this model should be told."""
+    trained_date: str = ""
+    """The day, as 2026-03-14; empty in the models of the first two releases."""
+    trained_by: str = ""
+    """The version of this package that trained it; empty likewise."""

@@ -152,6 +152,8 @@ def _unpack(archive: zipfile.ZipFile, path: Path) -> Model:
         arrays={name: _parse_array(_read_member(archive, f"{name}.npy"), name) for name in names},
         synthetic=_field(header, "synthetic", bool),
         warning=_field(header, "warning", str),
+        trained_date=_field({"trained_date": ""} | header, "trained_date", str),
+        trained_by=_field({"trained_by": ""} | header, "trained_by", str),
     )
 
 

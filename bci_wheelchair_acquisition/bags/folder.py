@@ -19,13 +19,22 @@ def check_new_bag(path: Path) -> None:
             raise InputError(f"cannot write the bag {path}: it is a link to nowhere")
         if path.exists() and (not path.is_dir() or any(path.iterdir())):
             raise InputError(
-                f"{path} exists already, and a bag never overwrites: choose a new name"
+                f"{path} exists already, and a bag never overwrites: choose a new name, "
+                "or give a parent folder and --auto-name"
             )
         nearest = next(place for place in (path, *path.absolute().parents) if place.exists())
     except OSError as error:
         raise InputError(f"cannot write the bag {path}: {error.strerror}") from error
     if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"cannot write the bag {path}: {nearest} is not a writable folder")
+
+
+def is_bag(path: Path) -> bool:
+    """Return whether a path is a bag's folder."""
+    try:
+        return path.is_dir() and ((path / METADATA).exists() or bool(storage_files(path)))
+    except OSError:
+        return False
 
 
 def storage_files(folder: Path) -> list[Path]:

@@ -7,6 +7,7 @@ import struct
 import tempfile
 from pathlib import Path
 
+from rosbags.interfaces import Connection
 from rosbags.rosbag2.enums import CompressionMode
 from rosbags.rosbag2.storage_mcap import McapWriter
 
@@ -16,15 +17,17 @@ _ENDING = struct.pack("<BQI", 15, 4, 0) + struct.pack("<BQQQI", 2, 20, 0, 0, 0) 
 """The end of the data, and a footer that points to no index: the least that MCAP asks for."""
 
 _BUFFER_BYTES = 4_000_000
+_PUBLISH_TIME_AT = 23
 
 
 class McapFile(McapWriter):
     """rosbags' writer, with an ending after each chunk that the next chunk overwrites."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, compress: bool = False) -> None:
         # rosbags names the file after its folder. It gets its real name once it is whole.
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".") as scratch:
-            super().__init__(Path(scratch), CompressionMode.NONE)
+            mode = CompressionMode.STORAGE if compress else CompressionMode.NONE
+            super().__init__(Path(scratch), mode)
             self._whole_bytes = self.bio.tell()
             try:
                 self.bio.flush()
@@ -37,6 +40,13 @@ class McapFile(McapWriter):
             except OSError:
                 self.bio.raw.close()
                 raise
+
+    def write_sent(self, connection: Connection, log_ns: int, sent_ns: int, data: bytes) -> None:
+        """Write a message with its time of publishing, for which rosbags repeats the log time."""
+        chunk, start = self.chunk, self.chunk.bio.tell()
+        self.write(connection, log_ns, data)
+        with chunk.bio.getbuffer() as records:
+            struct.pack_into("<Q", records, start + _PUBLISH_TIME_AT, sent_ns)
 
     def close_chunk(self) -> None:
         if self.chunk.msgs:

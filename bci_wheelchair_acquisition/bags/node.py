@@ -3,6 +3,7 @@
 import importlib
 import sys
 import time
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +17,9 @@ from rosbags.interfaces import (
     QosTime,
 )
 
-from bci_wheelchair_acquisition.bags.message_types import CUE_TYPE, EEG_TYPE
+from bci_wheelchair_acquisition.bags.drive_info import DriveInfo
+from bci_wheelchair_acquisition.bags.message_types import CUE_TYPE, EEG_TYPE, typestore
+from bci_wheelchair_acquisition.bags.series import make_room
 from bci_wheelchair_acquisition.bags.settings import RecorderSettings
 from bci_wheelchair_acquisition.bags.writer import FLUSH_PERIOD_S, BagWriter
 from bci_wheelchair_interfaces import topics
@@ -28,6 +31,10 @@ _KNOWN_TYPES = {
     topics.CUES: CUE_TYPE,  # before `eeg`, whose subscriber is the sign for a replay to start
     topics.EEG: EEG_TYPE,
     topics.INTENT: "sensor_msgs/msg/Joy",
+    topics.MARKS: CUE_TYPE,
+    topics.GOAL_PLACE: CUE_TYPE,
+    topics.GOAL_REQUEST: CUE_TYPE,
+    topics.GOAL_POSE: "geometry_msgs/msg/PoseStamped",
     topics.QOO: "std_msgs/msg/Float32",
     topics.FATIGUE: "std_msgs/msg/Float32",
     topics.ODOM: "nav_msgs/msg/Odometry",
@@ -40,6 +47,7 @@ _GLOBAL_TOPICS = (topics.DIAGNOSTICS, topics.CLOCK, topics.TF, f"{topics.TF}_sta
 _IMAGE_TYPE = "sensor_msgs/msg/Image"  # one depth camera would write 11 GB in an hour
 _QUEUE_DEPTH = 2000  # rides out a disk that stalls
 _LAST_MESSAGES_S = 0.3
+_MAKE_ROOM_PERIOD_S = 60.0
 _UNLIMITED = QosTime(0, 0)
 
 
@@ -55,17 +63,25 @@ class RecorderNode(ChairNode):
 
     def __init__(self) -> None:
         super().__init__("recorder")
-        self._folder = Path(self.declare_settings(RecorderSettings).directory).expanduser()
+        settings = self.declare_settings(RecorderSettings)
+        self._folder, self._limit_gb = Path(settings.directory).expanduser(), settings.keep_gb
+        self._is_within_limit = True
         self._subscribed: dict[tuple[str, str], tuple[Any, _Needs]] = {}
         self._offered: dict[tuple[str, str], list[Qos]] = {}
         self._unknown_types: set[str] = set()
         self._bag: BagWriter | None = None
         self._refusal = ""
         try:
-            self._bag = BagWriter(self._folder, resume=True)
+            self._bag = BagWriter(self._folder, resume=True, compress=settings.compress)
         except InputError as error:
             self._refusal = str(error)
             return
+        text = typestore().types[CUE_TYPE](DriveInfo.gather(settings).to_json())
+        self._info = bytes(typestore().serialize_cdr(text, CUE_TYPE))
+        self._describe_drive()
+        if self._limit_gb:
+            self._make_room()
+            self.every(_MAKE_ROOM_PERIOD_S, self._make_room)
         for topic, type_name in _KNOWN_TYPES.items():
             self._subscribe(self.resolve_topic_name(topic), type_name, _Needs())
         self._discover()
@@ -82,6 +98,9 @@ class RecorderNode(ChairNode):
             return Status(Level.ERROR, f"not recording to {self._folder}: {problem}", values)
         if self._bag.dropped:
             return Status(Level.WARN, f"recording to {self._folder} again, after a gap", values)
+        if not self._is_within_limit:
+            text = f"recording to {self._folder}, over the limit of {self._limit_gb:g} GB"
+            return Status(Level.WARN, text, values)
         return Status(Level.OK, f"recording to {self._folder}", values)
 
     def close(self) -> None:
@@ -92,7 +111,17 @@ class RecorderNode(ChairNode):
     def _tick(self) -> None:
         assert self._bag is not None
         self._bag.flush(time.monotonic())
+        self._describe_drive()
         self._discover()
+
+    def _describe_drive(self) -> None:
+        """Begin each file with what made it, so that any one of them stands alone."""
+        topic = self.resolve_topic_name(topics.DRIVE_INFO)
+        if self._bag and not self._bag.has_topic(topic):
+            self._bag.write(topic, CUE_TYPE, self.get_clock().now().nanoseconds, self._info)
+
+    def _make_room(self) -> None:
+        self._is_within_limit = make_room(self._folder, self._limit_gb * 1e9)
 
     def _discover(self) -> None:
         prefix = self.get_namespace().rstrip("/") + "/"
@@ -131,7 +160,11 @@ class RecorderNode(ChairNode):
         if needs.latched:
             profile.durability = DurabilityPolicy.TRANSIENT_LOCAL
         subscription = self.create_subscription(
-            message_class, topic, lambda data: self._record(key, data), profile, raw=True
+            message_class,
+            topic,
+            lambda data, info: self._record(key, data, info),
+            profile,
+            raw=True,
         )
         self._subscribed[key] = (subscription, needs)
 
@@ -146,13 +179,14 @@ class RecorderNode(ChairNode):
             self._unknown_types.add(type_name)
         return None
 
-    def _record(self, key: tuple[str, str], data: bytes) -> None:
+    def _record(self, key: tuple[str, str], data: bytes, info: Mapping[str, Any]) -> None:
         assert self._bag is not None
         topic, type_name = key
         if key not in self._offered:
             self._offered[key] = [_stored(p) for p in self._offers(topic).get(type_name, [])]
         received_ns = self.get_clock().now().nanoseconds
-        self._bag.write(topic, type_name, received_ns, data, self._offered[key])
+        age_ns = max(time.time_ns() - info["source_timestamp"], 0) * bool(info["source_timestamp"])
+        self._bag.write(topic, type_name, received_ns, data, self._offered[key], age_ns=age_ns)
 
 
 def _stored(profile: QoSProfile) -> Qos:

@@ -46,6 +46,8 @@ class Message(NamedTuple):
     received_ns: int
     data: bytes
     is_ros1: bool = False
+    sent_ns: int = 0
+    """0 if the file does not say."""
 
     def cdr(self) -> bytes:
         """Return the serialised message, which rosbag2 may have compressed by itself."""
@@ -132,9 +134,10 @@ class _McapScan:
                 return
             body = file.read(size)
             if kind == _MESSAGE:
-                key, _, received_ns, _ = _MESSAGE_HEAD.unpack_from(body)
+                key, _, received_ns, sent_ns = _MESSAGE_HEAD.unpack_from(body)
                 if key in self._channels:
-                    yield Message(*self._channels[key], received_ns, body[_MESSAGE_HEAD.size :])
+                    data = body[_MESSAGE_HEAD.size :]
+                    yield Message(*self._channels[key], received_ns, data, sent_ns=sent_ns)
             elif kind == _SCHEMA:
                 self._types[struct.unpack_from("<H", body)[0]] = _text(body, 2)
             elif kind == _CHANNEL:

@@ -32,11 +32,11 @@ class BagWriter:
     With `resume`, a bag whose writer died gains a further file, and its old ones stay as they are.
     """
 
-    def __init__(self, folder: Path, *, resume: bool = False) -> None:
+    def __init__(self, folder: Path, *, resume: bool = False, compress: bool = False) -> None:
         unfinished = Metadata.of_unfinished_bag(folder) if resume else None
         if unfinished is None:
             check_new_bag(folder)
-        self.folder = folder
+        self.folder, self._compress = folder, compress
         self.problem = ""
         """Why nothing is being written; empty while all is well."""
         self.written = self.dropped = 0
@@ -51,7 +51,14 @@ class BagWriter:
         self._open()
 
     def write(
-        self, topic: str, type_name: str, received_ns: int, data: bytes, offered: Sequence[Qos] = ()
+        self,
+        topic: str,
+        type_name: str,
+        received_ns: int,
+        data: bytes,
+        offered: Sequence[Qos] = (),
+        *,
+        age_ns: int = 0,
     ) -> None:
         """Add a serialised message, and the QoS of its publishers if the topic is new."""
         if self._file is None:
@@ -62,8 +69,12 @@ class BagWriter:
         connection = self._connections.get((topic, type_name))
         connection = connection or self._connect(self._file, topic, type_name, list(offered))
         with self._surviving_the_disk():
-            self._file.write(connection, self._last_ns, data)
+            self._file.write_sent(connection, self._last_ns, max(received_ns - age_ns, 0), data)
             self._metadata.count(connection, self._last_ns)
+
+    def has_topic(self, topic: str) -> bool:
+        """Return whether the present file holds this topic, or there is none to write it to."""
+        return self._file is None or any(name == topic for name, _ in self._connections)
 
     def flush(self, now_s: float) -> None:
         """Make all that was written readable; after a failure, try a new file now and then."""
@@ -103,7 +114,7 @@ class BagWriter:
             self._metadata.save(self.folder)  # first, so that a restart knows the folder as ours
             stem = self.folder.resolve().name
             paths = (self.folder / f"{stem}_{number}.mcap" for number in itertools.count())
-            self._file = McapFile(next(path for path in paths if not path.exists()))
+            self._file = McapFile(next(p for p in paths if not p.exists()), compress=self._compress)
             self._connections = {}
             self._metadata.add_file(self._file.path.name)
             self._metadata.save(self.folder)

@@ -68,6 +68,9 @@ def run(args: argparse.Namespace) -> int:
     check_run_log(args)
     config = _config(args)
     nodes = plan(config, only=args.nodes, namespace=args.namespace, wait_for=["monitor"])
+    if args.bag and config["recorder"]["directory"] != str(args.bag):
+        args.bag = Path(config["recorder"]["directory"])
+        output.note(f"Recording to {args.bag}")
     if any(node.name == "decoder" for node in nodes):
         _check_models(config)
     if environment.is_open_to_the_network():

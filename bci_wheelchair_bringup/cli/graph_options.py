@@ -5,9 +5,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bci_wheelchair_bringup.cli import options
+from bci_wheelchair_interfaces.errors import InputError
 
 if TYPE_CHECKING:
     from bci_wheelchair_bringup.config import Config
+
+_BAG_FLAGS = ("rider", "condition", "auto_name", "keep_gb")
 
 
 def add_config_options(parser: argparse.ArgumentParser) -> None:
@@ -60,7 +63,14 @@ def add_eeg_options(parser: argparse.ArgumentParser) -> None:
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
     """Add the flags about what runs beside the chair."""
-    parser.add_argument("--bag", type=Path, metavar="DIR", help="record every topic in a new bag")
+    add = parser.add_argument_group("recording").add_argument
+    add("--bag", type=Path, metavar="DIR", help="record a new bag here, or in this folder of bags")
+    add("--auto-name", action="store_true", help="make DIR a folder of bags, named by their start")
+    add(
+        "--keep-gb", type=float, metavar="GB", help="the same, and drop the oldest beyond this size"
+    )
+    add("--rider", metavar="CODE", help="label the bag with who rides, such as P03")
+    add("--condition", metavar="NAME", help="label the bag with a study's condition")
     parser.add_argument("--headless", action="store_true", help="serve no screen")
     parser.add_argument("--namespace", default="/", help="the ROS namespace of all nodes")
     options.add_json(parser)
@@ -82,9 +92,12 @@ def build_config(args: argparse.Namespace) -> "Config":
         "acquisition.replay.path": flags.get("replay") and str(args.replay),
         "decoder.decoders": flags.get("decoder"),
         "recorder.directory": flags.get("bag") and str(args.bag),
+        **{f"recorder.{name}": flags.get(name) for name in _BAG_FLAGS},
     }
     for name, value in [*((name, value) for name, value in named.items() if value), *args.settings]:
         config.set(name, value)
+    if any(map(flags.get, _BAG_FLAGS)) and "directory" not in config["recorder"]:
+        raise InputError("--rider, --condition, --auto-name and --keep-gb need --bag")
     add_models(config, flags.get("model", ()))
     if flags.get("headless"):
         config.mentioned.discard("screen")

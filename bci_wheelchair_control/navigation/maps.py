@@ -75,6 +75,12 @@ def load_map(path: str | Path) -> OccupancyMap:
         raise InputError(f"{path}: {error}") from error
 
 
+def image_of(path: str | Path) -> Path:
+    """Return the image of a map that loads."""
+    path = Path(path).expanduser()
+    return _find_image(str(read_yaml(path, as_text=True)["image"]), path.parent)
+
+
 def require_walls(floor: OccupancyMap) -> None:
     """Raise an `InputError` for a map on which no chair could find itself."""
     if not (floor.cells == OCCUPIED).any():

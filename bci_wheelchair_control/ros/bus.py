@@ -3,7 +3,6 @@
 import functools
 import time
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
@@ -12,19 +11,16 @@ from sensor_msgs.msg import CameraInfo, Image, Joy, LaserScan, Range
 from std_msgs.msg import Bool, Empty, Float32, String
 
 from bci_wheelchair_control.bases.base import Lens
-from bci_wheelchair_control.core import frames, reasons
+from bci_wheelchair_control.core import frames
 from bci_wheelchair_control.core.bus import Listener
-from bci_wheelchair_control.core.poses import floor_pose, map_pose
-from bci_wheelchair_control.geometry import Geometry, Pose, Velocity
-from bci_wheelchair_control.messages.orders import Order, Progress
-from bci_wheelchair_control.messages.state import GoalRequest
+from bci_wheelchair_control.geometry import Geometry, Velocity
 from bci_wheelchair_control.perception.costmap import LocalCostmap
 from bci_wheelchair_control.perception.deskew import read_scan
 from bci_wheelchair_control.ros.depth import read_image, read_lens
-from bci_wheelchair_control.ros.sensors import MountListener, read_range
-from bci_wheelchair_interfaces import intent_fields, topics
+from bci_wheelchair_control.ros.readers import GOAL_TOPICS, read_value
+from bci_wheelchair_control.ros.sensors import MountListener
+from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.codec import Message
-from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.ros import messages, qos
 from bci_wheelchair_interfaces.ros.node import ChairNode
 
@@ -34,49 +30,36 @@ Tap = Callable[[Any, Mapping[str, Any]], object]
 class _Wire(NamedTuple):
     kind: type
     profile: Any
-    read: Callable[[Any], Any] = lambda message: message.data
-    """If this raises `InputError`, the listener gets None."""
 
 
-def _json(kind: type[Message], profile: Any) -> _Wire:
-    return _Wire(String, profile, lambda message: kind.from_json(message.data))
-
-
-def _goal_pose(message: PoseStamped) -> Pose | reasons.Reason:
-    try:
-        return map_pose(message.header, message.pose)
-    except InputError as error:
-        return reasons.bad_goal(str(error))
-
-
-_PROPOSAL = _Wire(TwistStamped, qos.SENSOR, lambda m: Velocity(m.twist.linear.x, m.twist.angular.z))
+_PROPOSAL = _Wire(TwistStamped, qos.SENSOR)
 _WIRES = {
-    topics.INTENT: _Wire(Joy, qos.STREAM, intent_fields.unpack),
-    topics.ODOM: _Wire(Odometry, qos.SENSOR, lambda message: floor_pose(message.pose.pose)),
-    "sonar": _Wire(Range, qos.SENSOR, read_range),
-    "cliff": _Wire(Range, qos.SENSOR, read_range),
+    topics.INTENT: _Wire(Joy, qos.STREAM),
+    topics.ODOM: _Wire(Odometry, qos.SENSOR),
+    "sonar": _Wire(Range, qos.SENSOR),
+    "cliff": _Wire(Range, qos.SENSOR),
     "depth": _Wire(Image, qos.SENSOR),
     topics.HAZARDS: _Wire(String, qos.LATEST),
     topics.SCAN: _Wire(LaserScan, qos.SENSOR),
-    topics.JOY: _Wire(Joy, qos.SENSOR, lambda message: (message.axes, message.buttons)),
+    topics.JOY: _Wire(Joy, qos.SENSOR),
     topics.QOO: _Wire(Float32, qos.SENSOR),
     topics.FATIGUE: _Wire(Float32, qos.SENSOR),
-    topics.OPERATOR_ALIVE: _Wire(Empty, qos.SENSOR, lambda _: None),
+    topics.OPERATOR_ALIVE: _Wire(Empty, qos.SENSOR),
     topics.LIGHTS_SHOWN: _Wire(Bool, qos.SENSOR),
     topics.BASE_FAULT: _Wire(String, qos.STATE),
     topics.GOAL_PLACE: _Wire(String, qos.STREAM),
-    topics.GOAL_POSE: _Wire(PoseStamped, qos.STREAM, _goal_pose),
-    topics.GOAL_REQUEST: _json(GoalRequest, qos.STREAM),
-    topics.ORDER: _json(Order, qos.STREAM),
-    topics.PROGRESS: _json(Progress, qos.LATEST),
+    topics.GOAL_POSE: _Wire(PoseStamped, qos.STREAM),
+    topics.GOAL_REQUEST: _Wire(String, qos.STREAM),
+    topics.ORDER: _Wire(String, qos.STREAM),
+    topics.PROGRESS: _Wire(String, qos.LATEST),
     topics.PREVIEW_PLACE: _Wire(String, qos.STREAM),
     topics.CHAIR_STATE: _Wire(String, qos.STATE),
     topics.MENU: _Wire(String, qos.STATE),
+    topics.SERVICE_CALLS: _Wire(String, qos.STATE),
     topics.ALARM: _Wire(Bool, qos.STATE),
     topics.CMD_VEL: _PROPOSAL,
     **{topics.proposals(nav2=nav2): _PROPOSAL for nav2 in (False, True)},
 }
-_GOALS = (topics.GOAL_PLACE, topics.GOAL_POSE, topics.GOAL_REQUEST)
 
 
 class RosBus:
@@ -119,8 +102,7 @@ class RosBus:
                     return
                 value = read_image(message, self._lenses[topic])
             else:
-                with suppress(InputError):
-                    value = wire.read(message)
+                value = read_value(topic, message)
             take(value, time.monotonic(), age_s)
 
         own = self._own_topics.get(topic, topic)
@@ -131,7 +113,7 @@ class RosBus:
     def publisher(self, topic: str) -> Callable[[Any], None]:
         if topic == topics.DIAGNOSTICS:
             return lambda _: self._node.report()
-        kind, profile, _ = _WIRES[topic]
+        kind, profile = _WIRES[topic]
         if kind is TwistStamped:
             return self._velocity_publisher(topic)
         publish = self._node.create_publisher(kind, topic, profile).publish
@@ -183,6 +165,6 @@ class RosBus:
     def _age_s(self, topic: str, message: Any, info: Mapping[str, Any]) -> float:
         header = getattr(message, "header", None)
         stamp_s = messages.stamp_seconds(header.stamp) if header else 0.0
-        if stamp_s or (header and topic not in _GOALS):
+        if stamp_s or (header and topic not in GOAL_TOPICS):
             return self._node.now_s() - stamp_s
         return time.time() - info["source_timestamp"] * 1e-9 if info["source_timestamp"] else 0.0

@@ -2,7 +2,6 @@
 
 import importlib
 import importlib.util
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -14,12 +13,6 @@ from bci_wheelchair_control.perception.mounts import Mount, StaticTransforms
 TF_STATIC = "/tf_static"
 
 _KEPT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-
-
-def read_range(message: Any) -> float:
-    """Return a `sensor_msgs/Range` by REP-117. Some drivers give their limit for no echo."""
-    is_clear = 0 < message.max_range <= message.range <= 2 * message.max_range
-    return math.inf if is_clear else message.range
 
 
 class MountListener:
