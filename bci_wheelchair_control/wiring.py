@@ -71,7 +71,7 @@ class ControlLoop:
         geometry = load_geometry(settings.geometry)
         self._bus, self.supervisor = bus, Supervisor(settings, geometry, kept, worker)
         self._motion, guards = self.supervisor.motion, self.supervisor.guards
-        self.state, self._told_s = ChairState(reason=None), -REPEAT_S
+        self.state, self._told_s = ChairState(inhibits=(reasons.WAITING,)), -REPEAT_S
         sent = (topics.CMD_VEL, topics.ALARM, topics.CHAIR_STATE, topics.DIAGNOSTICS)
         planned = (topics.ORDER, topics.MENU, topics.PREVIEW_PLACE) * bool(self._motion.navigation)
         self._send = {topic: bus.publisher(topic) for topic in (*sent, *planned)}
