@@ -92,6 +92,10 @@ class _Device:
 
     def getRangeImage(self):
         """Pixels run from left to right. The obstacle fills the left half."""
+        if self._kind == "RangeFinder":
+            return [self._robot.shared.distance_m] * int(
+                self._field("width")[0] * self._field("height")[0]
+            )
         half = self.getHorizontalResolution() // 2
         return [self._robot.shared.distance_m] * half + [math.inf] * half
 
@@ -103,7 +107,7 @@ class Robot:
         self.shared = _share(home)
         self._world = (home / "world.wbt").read_text()
         self._time_ms = 0
-        kinds = "RotationalMotor|PositionSensor|DistanceSensor|Lidar|GPS|InertialUnit"
+        kinds = "RotationalMotor|PositionSensor|DistanceSensor|Lidar|RangeFinder|GPS|InertialUnit"
         self.devices = {
             re.search(r'name "(.*?)"', text)[1]: _Device(self, kind, text)
             for kind, text in re.findall(rf"({kinds}) {{([^}}]*)", self._world)

@@ -1,6 +1,7 @@
 """The Webots base and its extern controller, against a double of Webots' library."""
 
 import collections
+import contextlib
 import math
 import socket
 import threading
@@ -17,6 +18,7 @@ from bci_wheelchair_control.geometry import Wheels, load_geometry
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_simulation.descriptions import write_descriptions
 from support import webots
+from support.depth import REAR_CLIFFS, write_geometry
 
 FALLING = [0, 4000, 0.002, 0.01, 1500, 0.01, 0.05, 120, 0.04, 0.07, 70, 0.05]
 RISING = [0, 20, 0.1, 1, 1050, 0.02, 2, 2000, 0.02]
@@ -141,3 +143,14 @@ def test_a_robot_without_the_geometrys_sensors_is_refused(world, tmp_path):
 def test_without_webots_the_built_in_simulator_is_offered(tmp_path):
     with pytest.raises(InputError, match=r"WEBOTS_HOME.*--base sim"):
         WebotsBase(WebotsSettings(home=str(tmp_path)), load_geometry("epuck"))
+
+
+def test_depth_images_and_cliff_ranges_are_read(tmp_path):
+    geometry = write_geometry(tmp_path, "wheelchair_home", cliff_sensors=REAR_CLIFFS)
+    world = webots.install(tmp_path, write_descriptions(geometry, "home", tmp_path).webots_world)
+    world.distance_m = 1.5
+    settings = WebotsSettings(home=str(tmp_path), url="ipc://1235/chair")
+    with contextlib.closing(WebotsBase(settings, load_geometry(geometry))) as base:
+        reading = run_until(base, lambda reading: "front" in reading.depth_images)
+    assert reading.cliff_ranges_m == dict.fromkeys(REAR_CLIFFS, 1.5)
+    assert np.array_equal(reading.depth_images["front"].depths, np.full((102, 176), 1.5))

@@ -132,3 +132,32 @@ def test_cliff_sensors_let_the_chair_reverse_as_far_as_a_step(height_m, tmp_path
     push(chair, lambda _: Velocity(-0.3), 8)
     assert (chair.pose.x_m < -0.4, chair.base.simulator.collisions) == (True, 0)
     assert "behind" in chair.supervisor.motion.costmap.hazard(Velocity(-0.1)).text
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(6))
+def test_no_image_however_odd_raises_an_error(seed, tmp_path):
+    random, watched = np.random.default_rng(seed), Watched(tmp_path)
+
+    def odd(frame):
+        rows, columns = random.choice([8, 9, 60, 240, 481], 2)
+        depths, lens = floor_image(
+            edge_m=random.uniform(0.5, 2), drop_m=random.normal(), seed=frame
+        )
+        depths = depths[
+            np.ix_(
+                *(np.arange(n) * m // n for n, m in zip((rows, columns), depths.shape, strict=True))
+            )
+        ]
+        for _ in range(random.integers(4)):
+            is_spoilt = (
+                random.random(random.choice([(rows, 1), (1, columns), (rows, columns)]))
+                < random.random()
+            )
+            values = [0, np.nan, np.inf, -np.inf, -1, 1e30, 0.5, random.uniform(0, 6, depths.shape)]
+            depths = np.where(is_spoilt, values[random.integers(len(values))], depths)
+        return DepthImage(depths, lens)
+
+    watched.feed(clear)
+    watched.feed(odd, frames=40)
+    assert np.isfinite(np.concatenate(watched.costmap.obstacles(2.0))).all()

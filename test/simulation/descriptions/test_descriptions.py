@@ -21,7 +21,7 @@ from bci_wheelchair_simulation.worlds.room import Room
 from support.data import ROOT
 from support.tools import require_tool
 
-SHIPPED = {"wheelchair": "open", "epuck": "tabletop"}
+SHIPPED = {"wheelchair": "open", "epuck": "tabletop", "wheelchair_home": "home"}
 OWN_CHAIR = """
 {wheel_radius_m: 0.3, track_m: 0.6, max_wheel_speed_m_s: 1.5, front_m: 0.9, rear_m: 0.3,
  width_m: 0.7,

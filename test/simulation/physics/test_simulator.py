@@ -3,8 +3,10 @@
 import pytest
 
 from bci_wheelchair_control.geometry import Pose, Wheels, load_geometry
+from bci_wheelchair_simulation.accidents import Accident
 from bci_wheelchair_simulation.base import SimulatedBase
 from bci_wheelchair_simulation.settings import PhysicsSettings, SimulatorSettings
+from support.approaches import write_course
 from support.buildings import write_building
 
 CHAIR = load_geometry("wheelchair_lidar")
@@ -40,3 +42,13 @@ def test_a_wall_stops_the_chair_where_its_scanner_saw_it_and_counts_once(world, 
     chair.advance(Wheels(2, 2), 6)
     assert chair.pose == pytest.approx((ahead_m - CHAIR.body.front_m, 0, 0), abs=0.02)
     assert chair.collisions == 1
+
+
+def test_the_engine_drops_a_chair_that_drives_over_an_edge(tmp_path):
+    chair = simulator(
+        course=write_course(tmp_path, levels=[{"area": [1, -1, 3, 1], "height_m": -0.2}])
+    )
+    chair.advance(Wheels(2, 2), 1)
+    assert not chair.collisions
+    chair.advance(Wheels(2, 2), 2)
+    assert Accident.FALL in chair.accidents
