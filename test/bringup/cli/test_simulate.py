@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 
 from bci_wheelchair_control.geometry import Pose
+from bci_wheelchair_control.navigation.maps import save_map
+from bci_wheelchair_control.navigation.places import save_places
+from support import floors
 from support.buildings import write_building
 
 pytestmark = pytest.mark.slow
@@ -48,6 +51,18 @@ def test_real_eeg_crosses_a_map_and_stands_at_the_goal_as_the_trace_shows(person
     places = trace["x_m"] + 1j * trace["y_m"]
     assert abs(places[-1] - (7 + 2.8j)) <= 0.8
     assert abs(places[-1] - places[-21]) < 0.01
+
+
+def test_a_chair_that_is_not_told_its_start_arrives_in_a_world_that_differs(person, cli, tmp_path):
+    _, unseen, model = person
+    save_map(tmp_path / "map.yaml", floors.flat((4.0, 1.5, 4.05, 1.55), floors.FAR_DOOR))
+    save_map(tmp_path / "world.yaml", floors.flat((2.0, 0.1, 2.6, 0.6)))
+    save_places(tmp_path / "places.yaml", floors.PLACES)
+    files = [f"--{name}={tmp_path / name}.yaml" for name in ("map", "world", "places")]
+    trip = ["--mode", "places", "--from", "bed", "--to", "sofa", "--unknown-start", "--runs", 1]
+    outputs = ["--json", "--picture", tmp_path / "paths.png"]
+    result = cli("simulate", unseen, "--model", model, *LABELS, *files, *trip, *outputs).json()
+    assert (result["reached_fraction"], result["collisions"]) == (1, 0)
 
 
 def test_a_seed_gives_the_same_run_again(person, cli, tmp_path):
