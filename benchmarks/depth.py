@@ -23,7 +23,7 @@ from support import depth
 NEAR_M = 2.0
 CUTS_M, DROPS_M = (1.1, 1.25, 1.4), (0.05, 0.08, 0.17)
 COLOURS = ("red", "purple", "blue", "black")
-TRIALS, WATCH_S = 12, 10.0
+TRIALS, WATCH_S = 10, 10.0
 
 
 def frames(picture: Path | None) -> None:

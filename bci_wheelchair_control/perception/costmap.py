@@ -1,5 +1,6 @@
 """The local costmap: where the chair is, what is round it, and whether that can be trusted."""
 
+import math
 from concurrent.futures import Executor
 from typing import NamedTuple
 
@@ -24,6 +25,9 @@ from bci_wheelchair_control.perception.layers.sonars import SonarLayer
 from bci_wheelchair_control.perception.matching import ScanMatcher
 from bci_wheelchair_control.perception.tracking import PoseTracker
 from bci_wheelchair_control.settings import SafetySettings
+
+STAND_PERIOD_S = 0.035
+"""The floor under the chair is noted no more often than this, however fast odometry comes."""
 
 
 class Obstacles(NamedTuple):
@@ -78,7 +82,7 @@ class LocalCostmap:
         self.tracker = PoseTracker(body)
         self.odometry = Watchdog("the base", "Check the base and its cable.")
         self._matchers = {name: ScanMatcher() for name in list(self.scanners)[:matches_scans]}
-        self._has_pose = False
+        self._has_pose, self._stood_s = False, -math.inf
 
     @property
     def pose(self) -> Pose:
@@ -118,9 +122,11 @@ class LocalCostmap:
                 for layer in self.layers:
                     layer.forget()
                 self._matchers = {name: ScanMatcher() for name in self._matchers}
-            if self.sees_ground:
+                self._stood_s = -math.inf
+            if self.sees_ground and not 0 <= now_s - self._stood_s < STAND_PERIOD_S:
+                self._stood_s = now_s
                 self.ground.stand_at(self.pose, self.tracker.rolled_m)
-                self.collect()
+            self.collect()
 
     def on_range(self, name: str, range_m: float, now_s: float, age_s: float = 0.0) -> None:
         """Take a sonar's reading, by REP-117."""

@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import CameraInfo, Image, Joy, LaserScan, Range
+from sensor_msgs.msg import Image, Joy, LaserScan, Range
 from std_msgs.msg import Bool, Empty, Float32, String
 
-from bci_wheelchair_control.bases.base import Lens
 from bci_wheelchair_control.core import frames
 from bci_wheelchair_control.core.bus import Listener
 from bci_wheelchair_control.geometry import Geometry, Velocity
 from bci_wheelchair_control.perception.costmap import LocalCostmap
 from bci_wheelchair_control.perception.deskew import read_scan
-from bci_wheelchair_control.ros.depth import read_image, read_lens
+from bci_wheelchair_control.ros.depth import read_image
+from bci_wheelchair_control.ros.lenses import LensListener
 from bci_wheelchair_control.ros.readers import GOAL_TOPICS, read_value
 from bci_wheelchair_control.ros.sensors import MountListener
 from bci_wheelchair_interfaces import topics
@@ -70,7 +70,7 @@ class RosBus:
     ) -> None:
         self._node, self._is_stamped = node, cmd_vel_stamped
         self._began_s, self._own_topics = 0.0, geometry.own_topics
-        self._lenses: dict[str, Lens] = {}
+        self._lenses: dict[str, LensListener] = {}
         self._drivers: dict[str, str] = {}
         self.taps: dict[str, Tap] = {}
         """Each is shown a topic's ROS message, and its metadata, before the listener is called."""
@@ -98,9 +98,9 @@ class RosBus:
                 value, late_s = read_scan(message, self._drivers[topic])
                 age_s -= min(late_s, max(age_s, 0.0))
             elif wire.kind is Image:
-                if topic not in self._lenses:  # as good as silence
+                if (lens := self._lenses[topic].lens_of(message)) is None:  # as good as silence
                     return
-                value = read_image(message, self._lenses[topic])
+                value = read_image(message, lens)
             else:
                 value = read_value(topic, message)
             take(value, time.monotonic(), age_s)
@@ -108,7 +108,7 @@ class RosBus:
         own = self._own_topics.get(topic, topic)
         self._node.create_subscription(wire.kind, own, deliver, wire.profile)
         if wire.kind is Image:
-            self._follow_lens(topic, topics.camera_info(own))
+            self._lenses[topic] = LensListener(self._node, topics.camera_info(own))
 
     def publisher(self, topic: str) -> Callable[[Any], None]:
         if topic == topics.DIAGNOSTICS:
@@ -135,14 +135,6 @@ class RosBus:
             )
 
         self.taps |= {topics.scan(n): functools.partial(update, n) for n in costmap.scanners}
-
-    def _follow_lens(self, topic: str, info_topic: str) -> None:
-        """Keep the latest description of a camera's lens, which drivers send with each image."""
-
-        def take(message: CameraInfo) -> None:
-            self._lenses[topic] = read_lens(message)
-
-        self._node.create_subscription(CameraInfo, info_topic, take, qos.SENSOR)
 
     def _velocity_publisher(self, topic: str) -> Callable[[Velocity], None]:
         is_final = topic == topics.CMD_VEL

@@ -14,7 +14,7 @@ from bci_wheelchair_interfaces.arrays import Booleans, Floats
 
 Image = NDArray[Any]
 
-MAX_PIXELS = 26_000
+MAX_PIXELS = 20_000
 """Larger images are thinned to this, so that no frame costs more than another."""
 FLYING = 0.07
 """A pixel that lies between its two neighbours, this share of its depth from each, is a smear."""
