@@ -16,7 +16,8 @@ from bci_wheelchair_control.core.poses import floor_pose
 from bci_wheelchair_control.geometry import Geometry, Pose
 from bci_wheelchair_control.perception.deskew import read_scan
 from bci_wheelchair_control.ros.depth import read_image, read_lens
-from bci_wheelchair_control.ros.sensors import MountListener, read_range
+from bci_wheelchair_control.ros.readers import read_range
+from bci_wheelchair_control.ros.sensors import MountListener
 from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.ros import messages, qos
 from bci_wheelchair_interfaces.ros.node import ros_context, spin_until
