@@ -47,7 +47,8 @@ class ControlNode(ChairNode):
         bus = RosBus(
             self, load_geometry(settings.geometry), cmd_vel_stamped=settings.cmd_vel_stamped
         )
-        loop, _ = assemble(bus, kept, control=settings, worker=ThreadPoolExecutor(1))
+        worker = ThreadPoolExecutor(1, initializer=priority.give_way)
+        loop, _ = assemble(bus, kept, control=settings, worker=worker)
         assert loop
         self._loop, self._supervisor = loop, loop.supervisor
         motion = loop.supervisor.motion

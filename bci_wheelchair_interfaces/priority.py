@@ -27,3 +27,9 @@ def raise_priority(priority: int) -> bool:
         with contextlib.suppress(OSError):  # it has ended since
             os.sched_setscheduler(int(thread.name), os.SCHED_RR, os.sched_param(priority))
     return True
+
+
+def give_way() -> None:
+    """Put this thread just below the others of a real-time process, so that they interrupt it."""
+    with contextlib.suppress(OSError, AttributeError):
+        os.sched_setparam(0, os.sched_param(max(os.sched_getparam(0).sched_priority - 1, 0)))
