@@ -83,8 +83,9 @@ def test_a_ros_1_bag_needs_no_start_and_may_have_its_clock_set(cli, tmp_path, st
             topic: old.add_connection(topic, kind, typestore=typestore())
             for topic, kind in (("/scan", SCAN_TYPE), ("/odom", ODOMETRY_TYPE))
         }
-        for number, (topic, kind, _, cdr, _) in enumerate(messages_2):
-            old.write(topics[topic], number + 1, typestore().cdr_to_ros1(cdr, kind))
+        for number, message in enumerate(messages_2):
+            wire = typestore().cdr_to_ros1(message.cdr(), message.type_name)
+            old.write(topics[message.topic], number + 1, wire)
     save_map(floor := tmp_path / "flat.yaml", floors.flat())
     lines = cli("locate", tmp_path / "old.bag", "--map", floor).json_lines()
     assert [line["x_m"] for line in lines] == pytest.approx([pose.x_m for pose in poses], abs=0.07)
