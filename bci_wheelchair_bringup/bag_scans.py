@@ -1,7 +1,6 @@
 """The scans in a bag, each with the odometry of its moment."""
 
 import bisect
-import contextlib
 import itertools
 import math
 from collections import defaultdict
@@ -10,10 +9,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from rosbags.serde import SerdeError
 
-from bci_wheelchair_acquisition.bags import folder, storage
-from bci_wheelchair_acquisition.bags.message_types import TF_TYPE, typestore
+from bci_wheelchair_acquisition.bags import storage
+from bci_wheelchair_acquisition.bags.message_types import TF_TYPE
+from bci_wheelchair_acquisition.bags.messages import BagMessages, deserialise, stamp_s
+from bci_wheelchair_control.bases.base import Scan
 from bci_wheelchair_control.core.plane import compose, position, relative
 from bci_wheelchair_control.core.poses import floor_pose
 from bci_wheelchair_control.geometry import Lidar, Pose
@@ -76,24 +76,22 @@ class ScanBag:
     """
 
     def __init__(self, path: Path, odom_topic: str, warn: Callable[[str], None]) -> None:
-        if not path.exists():
-            raise InputError(f"there is no bag at {path}")
-        path = path.parent if path.name == folder.METADATA else path
-        self._path, self._damage = path, dict[str, None]()
+        self._messages = BagMessages(path)
+        self._path = self._messages.path
         self.scan_counts: defaultdict[str, int] = defaultdict(int)
         self.transforms = StaticTransforms()
         """From `/tf_static`, and from `/tf`, where ROS 1 publishes mounts."""
         odometry = defaultdict(list)
-        for number, message in enumerate(self._messages()):
+        for number, message in enumerate(self._messages):
             if message.type_name == SCAN_TYPE:
                 self.scan_counts[message.topic] += 1
-            elif message.type_name == TF_TYPE and (content := _deserialise(message)):
+            elif message.type_name == TF_TYPE and (content := deserialise(message)):
                 self.transforms.add(content.transforms)
-            elif message.type_name == ODOMETRY_TYPE and (content := _deserialise(message)):
+            elif message.type_name == ODOMETRY_TYPE and (content := deserialise(message)):
                 pose = floor_pose(content.pose.pose)
                 if all(abs(value) < 1e9 for value in pose):
                     odometry[message.topic].append((_time_s(content, message), *pose, number))
-        for text in self._damage:
+        for text in self._messages.damage:
             if not (odometry or self.scan_counts):
                 raise InputError(f"{path} cannot be read as a bag: {text}")
             warn(f"{text}; it was read up to there")
@@ -109,9 +107,9 @@ class ScanBag:
     def scans(self, names: Collection[str]) -> Iterator[BagScan]:
         """Yield the scans on these topics, in the order in which they were recorded."""
         firsts, last_s = [track.first_message for track in self._tracks], -math.inf
-        for number, message in enumerate(self._messages()):
+        for number, message in enumerate(self._messages):
             wanted = message.type_name == SCAN_TYPE and message.topic in names
-            if wanted and (scan := _deserialise(message)):
+            if wanted and (scan := deserialise(message)):
                 time_s, now = _time_s(scan, message), max(bisect.bisect(firsts, number) - 1, 0)
                 # Either topic may be the first to show that the clock was set.
                 nearby = [*self._tracks[now : now + 2], self._tracks[max(now - 1, 0)]]
@@ -120,20 +118,6 @@ class ScanBag:
                 last_s = time_s
                 track = min(nearby, key=lambda t: max(t.gap_s(time_s), MAX_ODOMETRY_GAP_S))
                 yield BagScan(message.topic, time_s, scan, track)
-
-    def _messages(self) -> Iterator[storage.Message]:
-        try:
-            files = folder.storage_files(self._path) if self._path.is_dir() else [self._path]
-            if not files:
-                raise InputError(f"{self._path} is no bag: it has no .mcap or .db3 file")
-            for file in files:
-                try:
-                    for message in storage.read_messages(file):
-                        yield message._replace(topic="/" + message.topic.strip("/"))
-                except storage.DamageError as error:
-                    self._damage[f"{file.name} is damaged ({error})"] = None
-        except OSError as error:
-            raise InputError(f"cannot read {self._path}: {error.strerror}") from error
 
     def _choose(self, found: Collection[str], given: str, usual: str, kind: str, flag: str) -> str:
         if not found:
@@ -146,15 +130,8 @@ class ScanBag:
         return candidates[0]
 
 
-def _deserialise(message: storage.Message) -> Any:
-    with contextlib.suppress(SerdeError, storage.DamageError):
-        return typestore().deserialize_cdr(message.cdr(), message.type_name)
-    return None
-
-
 def _time_s(content: Any, message: storage.Message) -> float:
-    stamp = content.header.stamp
-    return float(stamp.sec + stamp.nanosec * 1e-9 or message.received_ns * 1e-9)
+    return stamp_s(content) or message.received_ns * 1e-9
 
 
 def seen(scan: BagScan, lidar: Lidar | None, mount: Mount | None) -> tuple[Beams, Pose, Pose]:
@@ -163,6 +140,16 @@ def seen(scan: BagScan, lidar: Lidar | None, mount: Mount | None) -> tuple[Beams
     The scanner sits where `lidar` says, or else `mount`, or else at the base's origin.
     """
     raw, late_s = read_scan(scan.message, lidar.driver if lidar else "auto")
+    beams = beams_of(raw, lidar, mount)
+    end_s = scan.time_s + late_s
+    end, start = scan.track.at(end_s), scan.track.at(end_s - abs(raw.sweep_s))
+    if beams.hit.any():
+        beams = deskewed(beams, Skew(raw.sweep_s, relative(start, end)))
+    return beams, end, scan.track.at(scan.time_s)
+
+
+def beams_of(raw: Scan, lidar: Lidar | None, mount: Mount | None) -> Beams:
+    """Return a scan's beams in `base_link`, as they came."""
     angles_rad = raw.first_angle_rad + raw.angle_step_rad * np.arange(len(raw.ranges_m))
     hit = (raw.ranges_m > max(raw.min_range_m, 0)) & np.isfinite(angles_rad)
     hit &= raw.ranges_m < (raw.max_range_m or math.inf)
@@ -174,9 +161,4 @@ def seen(scan: BagScan, lidar: Lidar | None, mount: Mount | None) -> tuple[Beams
     elif mount:
         origin = position(mount.pose)
         angles_rad = mount.pose.yaw_rad + (-angles_rad if mount.upside_down else angles_rad)
-    beams = Beams(origin, angles_rad, np.where(hit, raw.ranges_m, 0.0), hit)
-    end_s = scan.time_s + late_s
-    end, start = scan.track.at(end_s), scan.track.at(end_s - abs(raw.sweep_s))
-    if hit.any():
-        beams = deskewed(beams, Skew(raw.sweep_s, relative(start, end)))
-    return beams, end, scan.track.at(scan.time_s)
+    return Beams(origin, angles_rad, np.where(hit, raw.ranges_m, 0.0), hit)

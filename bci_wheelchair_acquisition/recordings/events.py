@@ -32,7 +32,7 @@ def settle_events(
         events = _reveal_cues(events, path, options.label_file, warn)
     if offset_s := options.event_offset_s:
         events = [dataclasses.replace(event, onset_s=event.onset_s + offset_s) for event in events]
-    return _with_durations(_inside(events, draft, warn), options.event_duration_s, cues, warn)
+    return with_durations(_inside(events, draft, warn), options.event_duration_s, cues, warn)
 
 
 def _from_side_file(
@@ -116,7 +116,7 @@ def _inside(events: list[Event], draft: Draft, warn: Warn) -> list[Event]:
     return kept
 
 
-def _with_durations(
+def with_durations(
     events: list[Event], longest_s: float, cues: Collection[str], warn: Warn
 ) -> tuple[Event, ...]:
     """Let an event that has no duration last `longest_s`, or until the next cue."""

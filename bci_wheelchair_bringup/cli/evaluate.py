@@ -1,7 +1,6 @@
 """`bci-wheelchair evaluate`."""
 
 import argparse
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -54,7 +53,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def add_report(parser: argparse.ArgumentParser) -> None:
     """Add `--report`."""
     parser.add_argument(
-        "--report", type=_page_path, metavar="FILE.html", help="also write a page with plots"
+        "--report",
+        type=options.output(".html", ".htm"),
+        metavar="FILE.html",
+        help="also write a page with plots",
     )
 
 
@@ -91,16 +93,6 @@ def run(args: argparse.Namespace) -> int:
     for warning in evaluation.warnings:
         output.warn(warning)
     return 0
-
-
-def _page_path(text: str) -> Path:
-    """Refuse, before any long work, a page that cannot be written or might replace a recording."""
-    path = Path(text)
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise argparse.ArgumentTypeError(f"{text} does not end in .html")
-    if not os.access(path.parent, os.W_OK | os.X_OK):
-        raise argparse.ArgumentTypeError(f"there is no folder {path.parent} that can be written to")
-    return path
 
 
 def _show(evaluation: "Evaluation") -> None:

@@ -19,13 +19,16 @@ COMMANDS = {
     "calibrate": "record cued trials from a rider and train their model",
     "drive": "drive a base from a headset or a recording",
     "fetch": "download public EEG recordings and a map, to try and to benchmark on",
-    "info": "show what a recording holds",
+    "info": "show what a recording, a bag or a model holds",
     "train": "fit and validate a model",
     "decode": "print the commands that a model issues for a recording",
     "evaluate": "score a model against a recording's cues",
     "compare": "rank methods on your recordings",
     "select-channels": "search for the fewest electrodes that work",
     "simulate": "try a model on a course, in closed loop on recorded EEG",
+    "report": "give the trips, stops and measures of drives, from their bags",
+    "replay": "decode a bag again, and see what another model or setting would change",
+    "export": "write a bag's EEG as EDF+, FIF or BIDS, and its path as CSV",
     "locate": "follow the chair on a map, from the scans and odometry in a bag",
 }
 

@@ -1,6 +1,8 @@
 """Flags that several commands share."""
 
 import argparse
+import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +59,30 @@ def assignment(text: str) -> tuple[str, Any]:
         return key.strip(), yaml.safe_load(value) if value else ""
     except yaml.YAMLError:
         return key.strip(), value
+
+
+def output(*suffixes: str) -> Callable[[str], Path]:
+    """Return a type that refuses, before any long work, a file that might replace another kind."""
+
+    def path_of(text: str) -> Path:
+        path = Path(text)
+        if path.suffix.lower() not in suffixes:
+            raise argparse.ArgumentTypeError(f"{text} does not end in {suffixes[0]}")
+        if not os.access(path.parent, os.W_OK | os.X_OK):
+            raise argparse.ArgumentTypeError(
+                f"there is no folder {path.parent} that can be written to"
+            )
+        return path
+
+    return path_of
+
+
+def make_folder(path: Path) -> None:
+    """Make a folder for results, if it is not there."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {path}: {error.strerror}") from error
 
 
 def add_examples(parser: argparse.ArgumentParser, *examples: str) -> None:
