@@ -82,6 +82,7 @@ setup(
         "lz4>=4",
         "matplotlib>=3.6",
         "mne>=1.10",
+        "mne-bids>=0.15",
         "msgspec>=0.18.6",
         "numba>=0.59",
         "numpy>=1.26",
@@ -99,6 +100,7 @@ setup(
         "rosbags>=0.11.9,<0.12",  # the crash-safe bag writer extends one of its classes
         "scikit-learn>=1.4",
         "scipy>=1.11",
+        "skops>=0.13",
         "threadpoolctl>=3",
         "transforms3d>=0.4.2",
     ],

@@ -6,14 +6,15 @@ import datetime
 from collections import deque
 from collections.abc import Iterator, Sequence
 from importlib import metadata
+from typing import Any
 
 from bci_wheelchair_acquisition.quality import check_quality
-from bci_wheelchair_decoding.method import STEP_S, TrainingRequest
+from bci_wheelchair_decoding.method import STEP_S, Method, TrainingRequest
 from bci_wheelchair_decoding.model import Model
 from bci_wheelchair_decoding.operator.monitor import OperatorMonitor, Update
 from bci_wheelchair_decoding.pipeline import Pipeline
-from bci_wheelchair_decoding.registry import find_method
 from bci_wheelchair_decoding.settings import AdaptiveWindowSettings
+from bci_wheelchair_decoding.training import method_to_train, train
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.recording import Recording
@@ -25,7 +26,7 @@ def train_model(
     paradigm: str,
     recordings: Sequence[Recording],
     request: TrainingRequest,
-    method: str | None = None,
+    method: str | Method[Any] | None = None,
 ) -> Model:
     """Check the recordings' signal quality, then fit and validate a model.
 
@@ -33,7 +34,8 @@ def train_model(
         paradigm: Such as `ssvep`, `motor-imagery`, `blink` or `fatigue`.
         recordings: One rider's recordings, as `read_recording` returns them.
         request: The labels, channels and settings to train with.
-        method: One of the paradigm's methods; None for its default.
+        method: One of the paradigm's methods, a `.py` file that holds an estimator, or an
+            `EstimatorMethod`; None for the default.
 
     Returns:
         The model, even if it failed: see its `validation`.
@@ -41,8 +43,8 @@ def train_model(
     Raises:
         InputError: If a name is unknown, or the recordings cannot be learnt from.
     """
-    chosen = find_method(paradigm, method)
-    model: Model = chosen.train([check_quality(recording) for recording in recordings], request)
+    chosen = method if isinstance(method, Method) else method_to_train(paradigm, method)
+    model = train(chosen, [check_quality(recording) for recording in recordings], request)
     synthetic = model.synthetic or any(recording.synthetic for recording in recordings)
     today, version = datetime.date.today().isoformat(), metadata.version("bci_wheelchair")
     return dataclasses.replace(model, synthetic=synthetic, trained_date=today, trained_by=version)

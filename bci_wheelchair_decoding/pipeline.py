@@ -8,14 +8,15 @@ import numpy as np
 
 from bci_wheelchair_decoding.feed import Feed, Step, StepCutter
 from bci_wheelchair_decoding.method import STEP_S, Decision, Decoder, Method
-from bci_wheelchair_decoding.model import USES, Model
-from bci_wheelchair_decoding.registry import DECODERS
+from bci_wheelchair_decoding.model import USES, Model, Validation
+from bci_wheelchair_decoding.registry import DECODERS, find_method, is_plugin
 from bci_wheelchair_interfaces.channels import canonical_name, match_channels
 from bci_wheelchair_interfaces.commands import Command, Intent
 from bci_wheelchair_interfaces.eeg import EegChunk, Fault, Origin
 from bci_wheelchair_interfaces.errors import InputError
 
 BREAK_FAULT = "the EEG was interrupted"
+UNTESTED = Validation(False, "it is a plug-in, and has not been tested on cued trials")
 
 _ROUNDING_S = 1e-6
 _WATCH_EYES = ("blink", "attention")
@@ -48,7 +49,7 @@ class Pipeline:
         for model in models:
             if model.paradigm not in DECODERS:
                 raise InputError(f"a {model.paradigm} model scores the rider and gives no commands")
-        self._trained = [(DECODERS[model.paradigm][model.method], model) for model in models]
+        self._trained = [(find_method(model.paradigm, model.method), model) for model in models]
         self._untrained = {name: _named_method(name) for name in decoders}
         self._stream: tuple[tuple[str, ...], float, Origin] | None = None
         self._lanes: list[_Lane] = []
@@ -79,10 +80,15 @@ class Pipeline:
             InputError: If a model does not fit the stream; a later stream may still fit.
         """
         if self._stream != (chunk.channels, chunk.rate_hz, chunk.origin):
-            self._connect(chunk)
+            self.connect(chunk)
         return [self._step(step, chunk) for step in self._cutter.push(chunk)]
 
-    def _connect(self, chunk: EegChunk) -> None:
+    def connect(self, chunk: EegChunk) -> None:
+        """Start afresh on the stream that a chunk is from, as `push` does when that changes.
+
+        Args:
+            chunk: Any piece of it; its samples are not taken.
+        """
         self._replaced = bool(self._lanes)
         self._stream = None
         untrained = [
@@ -254,4 +260,4 @@ def _untrained_model(name: str, method: Method[Decoder], chunk: EegChunk) -> Mod
     model = method.untrained_model(chunk.channels, chunk.rate_hz)
     if model is None:
         raise InputError(f"the {name} decoder needs a model: make one with 'bci-wheelchair train'")
-    return model
+    return dataclasses.replace(model, validation=UNTESTED) if is_plugin(method) else model

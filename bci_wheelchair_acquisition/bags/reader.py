@@ -3,6 +3,7 @@
 import dataclasses
 from array import array
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,13 @@ from rosbags.serde import SerdeError
 
 from bci_wheelchair_acquisition.bags import folder, storage
 from bci_wheelchair_acquisition.bags.message_types import CUE_TYPE, EEG_TYPE, typestore
+from bci_wheelchair_acquisition.bags.messages import BagMessages
 from bci_wheelchair_acquisition.recordings import clocks
 from bci_wheelchair_acquisition.recordings.draft import Draft, Warn, no_usable_eeg, some_of
 from bci_wheelchair_acquisition.recordings.grid import SampleGrid
 from bci_wheelchair_acquisition.recordings.options import ReadOptions
 from bci_wheelchair_interfaces import eeg_table, topics
+from bci_wheelchair_interfaces.arrays import Floats
 from bci_wheelchair_interfaces.eeg import Origin
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.recording import Event
@@ -121,6 +124,20 @@ def read_bag(path: Path, options: ReadOptions, warn: Warn) -> Draft:
     draft.synthetic, draft.quality_checked = eeg.synthetic, eeg.quality_checked
     draft.faults = draft.faults if eeg.quality_checked else None
     return draft
+
+
+def onsets_in(path: Path, topic: str, zero_s: float) -> Callable[[Floats], Floats]:
+    """Return a function from ROS times to those of the bag as a recording, or from `zero_s`."""
+    eeg = _EegTopic()
+    for message in BagMessages(path):
+        if (message.topic, message.type_name) == (topic, EEG_TYPE):
+            eeg.add(message, 0)
+    if not eeg.grid.rows:
+        return lambda moments_s: moments_s - zero_s
+    rate_hz, stamps_s, rows = eeg.grid.draft(lambda _: None).rate_hz, eeg.stamps_s, eeg.last_rows
+    return lambda moments_s: clocks.onsets_by_clock(
+        moments_s, np.array(stamps_s), np.array(rows), rate_hz
+    )
 
 
 def _choose_topic(contents: _Contents, stream: str) -> str:

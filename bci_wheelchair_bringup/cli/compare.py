@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="extend",
         default=[],
         metavar="A,B,...",
-        help="the methods to rank (default: all)",
+        help="the methods, or .py files of estimators, to rank (default: all)",
     )
     options.add_labels(parser, required=False)
     options.add_channels(parser)

@@ -36,6 +36,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="a decoder that needs no training, such as blink; may be repeated",
     )
+    add(
+        "--against", type=Path, metavar="FILE", help="a second model, to compare on the same trials"
+    )
     options.add_labels(parser, required=False)
     add("--window", type=float, metavar="SECONDS", help="1 to 4, in place of the model's own")
     add_report(parser)
@@ -46,6 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         parser,
         "session2.edf --model rider.model    # with the labels that it was trained with",
         "run3.edf --model rider.model --labels left_hand=left,right_hand=right,rest=rest",
+        "day2/*.edf --model rider.model --against other.model",
         "day2/*.edf --model rider.model --decoder blink --report day2.html",
     )
 
@@ -68,6 +72,7 @@ def run(args: argparse.Namespace) -> int:
     if not args.model and not args.decoder:
         raise InputError("there is nothing to evaluate: give --model FILE, or --decoder blink")
     models = [load_model(path) for path in args.model]
+    rival = load_model(args.against) if args.against else None
     labels = args.labels or {k: v for model in models for k, v in model.labels.items()}
     if not labels:
         raise InputError("give --labels, to say which command each event stands for")
@@ -81,16 +86,36 @@ def run(args: argparse.Namespace) -> int:
             window_s=args.window,
             progress=progress,
         )
+        other = rival and evaluate(
+            recordings,
+            [rival],
+            labels,
+            decoders=args.decoder,
+            window_s=args.window,
+            progress=progress,
+        )
     if args.report:
         from bci_wheelchair_bringup.evaluation.report import write_evaluation_report
 
         write_evaluation_report(evaluation, args.report)
         output.note(f"Wrote {args.report}")
     if args.json:
-        output.say_json(evaluation.as_json())
+        rest = {"against": {**other.as_json(), "test": evaluation.against(other)}} if other else {}
+        output.say_json(evaluation.as_json() | rest)
     else:
         _show(evaluation)
-    for warning in evaluation.warnings:
+        if other:
+            output.say(f"\nAgainst {args.against}\n")
+            _show(other)
+            if (test := evaluation.against(other))["trials"]:
+                output.say(
+                    f"\nOn the same {test['trials']} trials, the first one's accuracy differs by "
+                    f"{test['difference']:+.2f} (McNemar's exact test, p = {test['p_value']:.2g})."
+                )
+    for warning in [
+        *evaluation.warnings,
+        *(f"{args.against}: {w}" for w in (other.warnings if other else ())),
+    ]:
         output.warn(warning)
     return 0
 
@@ -112,5 +137,7 @@ def _show(evaluation: "Evaluation") -> None:
             output.say(tables.aligned(rows) + "\n")
     output.say("self-paced, as in the chair")
     output.say(tables.aligned(tables.self_paced_rows(evaluation.self_paced)))
+    if len(evaluation.replays) > 1:
+        output.say("\n" + tables.aligned(tables.recording_rows(evaluation.by_recording())))
     if evaluation.synthetic:
         output.say(SYNTHETIC_NOTE)

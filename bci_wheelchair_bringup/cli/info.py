@@ -1,7 +1,9 @@
-"""`bci-wheelchair info`: what a recording holds."""
+"""`bci-wheelchair info`: what a recording, a bag or a model holds."""
 
 import argparse
+import contextlib
 import math
+import os
 import statistics
 from collections import defaultdict
 from pathlib import Path
@@ -9,9 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from bci_wheelchair_bringup.cli import options, output, recording_options
+from bci_wheelchair_bringup.cli import model_view, options, output, recording_options
 from bci_wheelchair_interfaces.channels import match_channels
 from bci_wheelchair_interfaces.eeg import ATTENTION_CHANNEL
+from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.recording import Recording
 
 _MAX_EVENT_LINES = 40
@@ -20,7 +23,7 @@ _MAX_NAME_WIDTH = 40
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments."""
-    parser.add_argument("recording", type=Path, metavar="REC", help="a file or a bag")
+    parser.add_argument("recording", type=Path, metavar="REC", help="a recording, a bag or a model")
     options.add_channels(parser)
     options.add_json(parser)
     recording_options.add_recording_options(parser)
@@ -31,13 +34,45 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Print the summary."""
+    from bci_wheelchair_decoding.model_file import load_model, looks_like_model
+
+    if (
+        os.access(args.recording, os.R_OK)
+        and args.recording.is_file()
+        and looks_like_model(args.recording)
+    ):
+        model = load_model(args.recording)
+        if args.json:
+            output.say_json(model_view.as_json(model, args.recording))
+        else:
+            model_view.show(model, str(args.recording))
+        return 0
     (recording,) = recording_options.load_recordings([args.recording], args)
     summary = _summarise(recording, match_channels(args.channels, recording.channels))
+    drive = _drive(args.recording)
     if args.json:
-        output.say_json(summary)
-    else:
-        _show(recording.name, summary)
+        output.say_json(summary | ({"drive": drive} if drive else {}))
+        return 0
+    _show(recording.name, summary)
+    if drive:
+        output.say()
+        for name, value in drive.items():
+            output.say(f"{name}: {', '.join(value) if isinstance(value, list) else value or '-'}")
+        output.say("'bci-wheelchair report' gives its trips and stops.")
     return 0
+
+
+def _drive(path: Path) -> dict[str, Any]:
+    """Return what made a bag, if it says."""
+    if path.is_dir() or path.suffix == ".mcap":
+        from bci_wheelchair_bringup.study.bag import DriveBag
+
+        with contextlib.suppress(InputError):
+            if (info := DriveBag(path).info).package_version:
+                labels = {"rider": info.rider, "condition": info.condition}
+                files = [own.path for own in info.files if own.content is not None]
+                return {**labels, "version": info.package_version, "files": files}
+    return {}
 
 
 def _summarise(recording: Recording, picks: list[int]) -> dict[str, Any]:

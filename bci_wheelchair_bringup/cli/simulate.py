@@ -241,14 +241,14 @@ def _config(args: argparse.Namespace) -> "Config":
 
 def _trials(args: argparse.Namespace, model: "Model") -> tuple["Trials", bool]:
     """Return the rider's EEG by class, and whether any of it is synthetic."""
-    from bci_wheelchair_decoding.cued.method import TrialMethod
+    from bci_wheelchair_decoding.cued.method import TrialMethod, was_trained_on
     from bci_wheelchair_decoding.cued.trials import require_events
     from bci_wheelchair_decoding.registry import find_method
     from bci_wheelchair_simulation.riders.coded_trials import CodedTrials
     from bci_wheelchair_simulation.riders.trials import cut_trials
 
     method = find_method(model.paradigm, model.method)
-    if not isinstance(method, TrialMethod):
+    if not (isinstance(method, TrialMethod) or "trials" in model.arrays):
         raise InputError(
             f"a {model.paradigm} model cannot steer: use SSVEP, c-VEP or motor imagery"
         )
@@ -260,7 +260,7 @@ def _trials(args: argparse.Namespace, model: "Model") -> tuple["Trials", bool]:
         else cut_trials(recordings, args.labels, model.channels, model.rate_hz)
     )
     for recording in recordings:
-        if method.was_trained_on(model, recording, args.labels):
+        if was_trained_on(model, recording, args.labels):
             raise InputError(
                 f"the model was trained on {recording.name}: give recordings it never saw"
             )

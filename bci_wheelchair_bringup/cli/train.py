@@ -2,20 +2,16 @@
 
 import argparse
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
-from bci_wheelchair_bringup.cli import options, output
+from bci_wheelchair_bringup.cli import model_view, options, output
 from bci_wheelchair_bringup.cli.recording_options import (
     add_recording_options,
     add_settings,
     load_recordings,
 )
 from bci_wheelchair_interfaces.errors import InputError
-
-if TYPE_CHECKING:
-    from bci_wheelchair_decoding.model import Model
 
 PARADIGMS = options.PARADIGMS
 
@@ -33,7 +29,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_channels(parser)
     options.add_frequencies(parser)
     options.add_codes(parser)
-    parser.add_argument("--method", metavar="NAME", help="another method than the default")
+    parser.add_argument(
+        "--method", metavar="NAME", help="another method, or a .py file with your estimator"
+    )
     parser.add_argument(
         "--table",
         type=Path,
@@ -60,10 +58,11 @@ def run(args: argparse.Namespace) -> int:
     from bci_wheelchair_bringup.offline import train_model
     from bci_wheelchair_decoding.method import TrainingRequest
     from bci_wheelchair_decoding.model_file import save_model
-    from bci_wheelchair_decoding.registry import find_method
+    from bci_wheelchair_decoding.training import method_to_train
     from bci_wheelchair_interfaces.settings import load_settings
 
-    load_settings(find_method(args.paradigm, args.method).settings_type, dict(args.settings))
+    method = method_to_train(args.paradigm, args.method)
+    load_settings(method.settings_type, dict(args.settings))
     codebook = options.codebook(args)
     side_files = [
         Path(name) for name in (args.table, args.codes, args.events, args.label_file) if name
@@ -81,15 +80,15 @@ def run(args: argparse.Namespace) -> int:
             progress,
             codebook,
         )
-        model = train_model(args.paradigm, recordings, request, args.method)
+        model = train_model(args.paradigm, recordings, request, method)
     save_model(model, args.output)
     if args.json:
-        output.say_json(_as_json(model, args.output))
+        output.say_json(model_view.as_json(model, args.output))
     else:
-        _report(model, args.output)
+        model_view.show(model, f"Wrote {args.output}")
     for note in model.validation.scores.get("left_out", ()):
         output.warn(note)
-    if _failed(model):
+    if model_view.has_failed(model):
         output.warn(f"the model failed validation, and is marked so: {model.validation.summary}")
     if model.warning:
         output.warn(model.warning)
@@ -124,58 +123,3 @@ def _refuse_repeats(paths: Sequence[Path]) -> None:
         if (real := os.path.realpath(path)) in seen:
             raise InputError(f"{path} is given twice, which would inflate the scores")
         seen.add(real)
-
-
-def _failed(model: "Model") -> bool:
-    """Tell a model that failed its test from a heuristic, which had nothing to be tested on."""
-    return not model.validation.passed and not model.validation.scores.get("heuristic")
-
-
-def _gives_commands(model: "Model") -> bool:
-    from bci_wheelchair_decoding.registry import SCORERS
-
-    return model.paradigm not in SCORERS
-
-
-def _as_json(model: "Model", path: Path) -> dict[str, Any]:
-    validation = model.validation
-    return {
-        "model": str(path),
-        "paradigm": model.paradigm,
-        "method": model.method,
-        "channels": model.channels,
-        "rate_hz": model.rate_hz,
-        "synthetic": model.synthetic,
-        "warning": model.warning,
-        "validation": {
-            **validation.scores,
-            "passed": validation.passed,
-            "summary": validation.summary,
-            "fit_for": validation.fit_for if _gives_commands(model) else (),
-        },
-    }
-
-
-def _report(model: "Model", path: Path) -> None:
-    from bci_wheelchair_decoding.fitness import fitness_in_words
-
-    output.say(f"Wrote {path}: {model.paradigm} by {model.method}")
-    output.say(f"Channels: {', '.join(model.channels)} at {model.rate_hz:g} Hz")
-    verdict = "Validation passed" if model.validation.passed else "Not validated"
-    output.say(f"{'Validation FAILED' if _failed(model) else verdict}: {model.validation.summary}")
-    if _gives_commands(model):
-        output.say(f"This model is {fitness_in_words(model)}.")
-    scores = _single_values(model.validation.scores)
-    for name, text in scores.items():
-        output.say(f"  {name:<{max(map(len, scores))}}  {text}")
-    if model.synthetic:
-        output.say("The EEG was synthetic, so these scores say nothing about people.")
-
-
-def _single_values(scores: Mapping[str, Any]) -> dict[str, str]:
-    """Return the scores that fit on a line; `--json` has the tables too."""
-    return {
-        name.replace("_", " "): f"{value:.3g}" if isinstance(value, float) else str(value)
-        for name, value in scores.items()
-        if isinstance(value, int | float | str) and name != "heuristic"
-    }

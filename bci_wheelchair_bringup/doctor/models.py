@@ -10,7 +10,7 @@ from bci_wheelchair_control.safety.stopping import TRAVEL_LIMIT
 from bci_wheelchair_decoding.fitness import fitness_in_words
 from bci_wheelchair_decoding.model import STEERING, Model
 from bci_wheelchair_decoding.pipeline import Pipeline
-from bci_wheelchair_decoding.registry import DECODERS, SCORERS
+from bci_wheelchair_decoding.registry import SCORERS, find_method
 from bci_wheelchair_interfaces.channels import match_channels
 from bci_wheelchair_interfaces.commands import Command
 from bci_wheelchair_interfaces.eeg import EegChunk
@@ -56,7 +56,7 @@ def check_stop(config: Config, eeg: EegChunk | None) -> Iterator[Finding]:
     stopping = [
         model.paradigm
         for model in pipeline.models
-        if Command.STOP in DECODERS[model.paradigm][model.method].commands(model)
+        if Command.STOP in find_method(model.paradigm, model.method).commands(model)
     ]
     if stopping:
         yield Finding("stop", Verdict.OK, f"the rider can stop by {' or '.join(stopping)}")

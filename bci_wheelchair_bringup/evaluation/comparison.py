@@ -13,7 +13,8 @@ from bci_wheelchair_bringup.evaluation.metrics import holm, mcnemar, score_trial
 from bci_wheelchair_bringup.evaluation.self_paced import SELF_PACED_KEYS
 from bci_wheelchair_decoding.method import TrainingRequest
 from bci_wheelchair_decoding.model import Validation
-from bci_wheelchair_decoding.registry import DECODERS, SCORERS, find_method
+from bci_wheelchair_decoding.registry import DECODERS, SCORERS
+from bci_wheelchair_decoding.training import method_to_train, train
 from bci_wheelchair_interfaces.arrays import Booleans
 from bci_wheelchair_interfaces.errors import InputError, suggest
 from bci_wheelchair_interfaces.recording import Recording
@@ -110,7 +111,7 @@ def compare(
     for name in names:
         own = dataclasses.replace(request, settings=settings[name], progress=progress)
         try:
-            validation = find_method(paradigm, name).train(checked, own).validation
+            validation = train(method_to_train(paradigm, name), checked, own).validation
             if validation.scores.get("accuracy") is None:
                 raise InputError(f"{name} has no held-out accuracy: {validation.summary}")
             validations[name] = validation
@@ -141,7 +142,7 @@ def _share_settings(
     """Give each method the settings that it has, and refuse one that none has."""
     shares, known = {}, set()
     for name in names:
-        settings_type = find_method(paradigm, name).settings_type
+        settings_type = method_to_train(paradigm, name).settings_type
         own = {parameter.name for parameter in parameters(settings_type)}
         shares[name] = {key: value for key, value in values.items() if key in own}
         known |= own

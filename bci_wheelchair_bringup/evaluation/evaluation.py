@@ -8,12 +8,20 @@ from typing import Any
 import numpy as np
 
 from bci_wheelchair_acquisition.quality import check_quality
-from bci_wheelchair_bringup.evaluation.metrics import TrialScores, bits_per_trial, score_trials
+from bci_wheelchair_bringup.evaluation.metrics import (
+    TrialScores,
+    bits_per_trial,
+    mcnemar,
+    proportion_interval,
+    score_trials,
+)
 from bci_wheelchair_bringup.evaluation.self_paced import SELF_PACED_KEYS, Replay, replay, summarise
-from bci_wheelchair_decoding.cued.method import TrialMethod
+from bci_wheelchair_decoding.cued.audit import first_answer
+from bci_wheelchair_decoding.cued.method import TrialMethod, was_trained_on
 from bci_wheelchair_decoding.cued.scoring import Tally
 from bci_wheelchair_decoding.cued.settings import LONGEST_WINDOW_S
 from bci_wheelchair_decoding.cued.trials import (
+    Cue,
     find_cues,
     ordered_classes,
     refuse_shared_trials,
@@ -23,7 +31,7 @@ from bci_wheelchair_decoding.cued.verdict import judge
 from bci_wheelchair_decoding.fitness import fitness_in_words
 from bci_wheelchair_decoding.model import STEERING, Model
 from bci_wheelchair_decoding.pipeline import Pipeline
-from bci_wheelchair_decoding.registry import find_method
+from bci_wheelchair_decoding.registry import find_method, is_plugin
 from bci_wheelchair_interfaces.arrays import Floats, Integers
 from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.recording import Recording
@@ -61,6 +69,8 @@ class ModelScores:
     main: WindowScores | None = None
     """None if the model does not classify trials, or the recordings have none for it."""
     by_window: list[WindowScores] = field(default_factory=list)
+    right: Mapping[tuple[int, float], bool] = field(default_factory=dict)
+    """Whether `main` got each trial right, by its recording's number and its onset."""
 
 
 @dataclass(frozen=True)
@@ -76,11 +86,40 @@ class Evaluation:
     """The recordings that hold trials which a model learnt from."""
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def first(self) -> ModelScores:
+        """The first model that has trial scores, if any has."""
+        return next((own for own in self.models if own.main), self.models[0])
+
+    def by_recording(self) -> list[dict[str, Any]]:
+        """Return each recording's accuracy, by that model, and its self-paced scores."""
+        rows = []
+        for number, own in enumerate(self.replays):
+            right = [is_right for key, is_right in self.first.right.items() if key[0] == number]
+            scores = {
+                "trials": len(right),
+                "accuracy": sum(right) / len(right) if right else None,
+                "accuracy_interval": proportion_interval(sum(right), len(right)) if right else None,
+            }
+            rows.append({"recording": own.name, **scores, **summarise([own])})
+        return rows
+
+    def against(self, other: "Evaluation") -> dict[str, Any]:
+        """Return McNemar's test between two evaluations, on the trials that both scored."""
+        shared = sorted(self.first.right.keys() & other.first.right.keys())
+        ours, theirs = (
+            np.array([e.first.right[key] for key in shared], bool) for e in (self, other)
+        )
+        return {
+            "trials": len(shared),
+            "difference": float(ours.mean() - theirs.mean()) if shared else None,
+            "p_value": mcnemar(ours, theirs) if shared else None,
+        }
+
     def as_json(self) -> dict[str, Any]:
         """Return every score; those of the first model that has trial scores are at the top too."""
-        first = next((own for own in self.models if own.main), self.models[0])
         return {
-            **_trial_json(first),
+            **_trial_json(self.first),
             **self.self_paced,
             "models": [
                 {
@@ -92,6 +131,7 @@ class Evaluation:
                 }
                 for own in self.models
             ],
+            "by_recording": self.by_recording(),
             "recordings": [own.name for own in self.replays],
             "trained_on": self.trained_on,
             "synthetic": self.synthetic,
@@ -157,7 +197,7 @@ def _score_model(
 ) -> ModelScores:
     method = find_method(model.paradigm, model.method)
     if not isinstance(method, TrialMethod):
-        return ModelScores(model)
+        return _score_plugin(model, recordings, labels) if is_plugin(method) else ModelScores(model)
     learnt = list(model.settings["classes"])
     classes = [name for name in learnt if name in labels.values()]
     if len(classes) < 2:
@@ -165,21 +205,46 @@ def _score_model(
     known = {event: name for event, name in labels.items() if name in classes}
     main_s = round(window_s or model.settings["window_s"], 1)
     lengths_s = sorted({*WINDOWS_S, main_s})
-    found = {}
+    found, right = {}, {}
     for done, length_s in enumerate(lengths_s):
         progress(done / len(lengths_s))
         parts = [method.trial_probabilities(model, own, known, length_s) for own in recordings]
         columns = [learnt.index(name) for name in classes]
         shares = np.concatenate([part.probabilities for part in parts])[:, columns]
         readable = shares.sum(axis=1) > 0  # a flat window can give NaN
-        cues = [cue for part in parts for cue in part.cues]
-        cues = [cue for cue, keep in zip(cues, readable, strict=True) if keep]
+        trials = [(number, cue) for number, part in enumerate(parts) for cue in part.cues]
+        trials = [trial for trial, keep in zip(trials, readable, strict=True) if keep]
+        cues = [cue for _, cue in trials]
         if len({cue.label for cue in cues}) > 1:
             targets = np.array([classes.index(cue.label) for cue in cues])
             probabilities = shares[readable] / shares[readable].sum(axis=1, keepdims=True)
             trial_s = float(np.mean([max(cue.duration_s, length_s) for cue in cues]))
             found[length_s] = _score_window(classes, targets, probabilities, length_s, trial_s)
-    return ModelScores(model, found.get(main_s), list(found.values()))
+            right[length_s] = _right(trials, targets, probabilities)
+    return ModelScores(model, found.get(main_s), list(found.values()), right.get(main_s, {}))
+
+
+def _score_plugin(
+    model: Model, recordings: Sequence[Recording], labels: Mapping[str, str]
+) -> ModelScores:
+    """Score a decoder that classifies no trials by the first command that it gives in each."""
+    classes = ordered_classes(labels.values())
+    replays = [replay(own, Pipeline([model]), find_cues(own, labels)) for own in recordings]
+    trials = [(number, cue) for number, own in enumerate(replays) for cue in own.cues]
+    if len({cue.label for _, cue in trials}) < 2:
+        return ModelScores(model)
+    targets = np.array([classes.index(cue.label) for _, cue in trials])
+    answers = np.array([first_answer(cue, replays[n].commands, classes) for n, cue in trials])
+    trial_s = float(np.mean([cue.duration_s for _, cue in trials]))
+    main = _score_window(classes, targets, answers, trial_s, trial_s)
+    return ModelScores(model, main, [main], _right(trials, targets, answers))
+
+
+def _right(
+    trials: Sequence[tuple[int, Cue]], targets: Integers, probabilities: Floats
+) -> dict[tuple[int, float], bool]:
+    keys = [(number, cue.onset_s) for number, cue in trials]
+    return dict(zip(keys, (probabilities.argmax(axis=1) == targets).tolist(), strict=True))
 
 
 def _score_window(
@@ -201,9 +266,7 @@ def _score_window(
 
 
 def _learnt_from(model: Model, recording: Recording) -> bool:
-    method = find_method(model.paradigm, model.method)
-    every_event = {event.name: "" for event in recording.events}
-    return isinstance(method, TrialMethod) and method.was_trained_on(model, recording, every_event)
+    return was_trained_on(model, recording, {event.name: "" for event in recording.events})
 
 
 def _trial_json(own: ModelScores) -> dict[str, Any]:

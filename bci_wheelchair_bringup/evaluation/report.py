@@ -94,6 +94,9 @@ def _evaluation(evaluation: Evaluation, lead: str) -> Iterator[str]:
         f"owns the commands from {LAG_S:g} s after its start to {LAG_S:g} s after its end.",
     )
     yield _table(tables.self_paced_rows(evaluation.self_paced))
+    if len(evaluation.replays) > 1:
+        yield '<div class="wide" tabindex="0" role="region" aria-label="By recording">'
+        yield _table(tables.recording_rows(evaluation.by_recording()), header=True) + "</div>"
     for replay in evaluation.replays[:MAX_TIMELINES]:
         yield _figure(plots.timeline_plot(replay), f"{replay.name}: cues (bars), commands (marks)")
     if len(evaluation.replays) > MAX_TIMELINES:

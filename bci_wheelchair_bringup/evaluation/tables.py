@@ -1,6 +1,7 @@
 """Results as rows of words and figures, which the terminal and the report both show."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from bci_wheelchair_bringup.evaluation.comparison import Comparison
 from bci_wheelchair_bringup.evaluation.evaluation import WindowScores
@@ -71,6 +72,13 @@ def self_paced_rows(scores: Mapping[str, float | None]) -> Rows:
         for key, words in _SELF_PACED.items()
         if stops or "stop" not in key
     ]
+
+
+def recording_rows(rows: Sequence[Mapping[str, Any]]) -> Rows:
+    """Return a header, and a row for each recording."""
+    keys = ("trials", "accuracy", "hit", "wrong", "false_per_min", "median_latency_s")
+    header = ["recording", *(_COLUMNS.get(key, key) for key in keys)]
+    return [header, *([row["recording"], *(_figure(row[key]) for key in keys)] for row in rows)]
 
 
 def ranking_rows(comparison: Comparison) -> Rows:

@@ -121,7 +121,7 @@ class DriveReport:
             "give --geometry.": not log.geometry,
             "It has no odometry, so there is no path, distance or jerk.": not log.track,
             "It has no map and pose, so the path is by odometry, which drifts.": not is_mapped,
-            "It has no trips: the chair was given no goal, and no trial was marked.": not self.trips,
+            "It has no trips: no goal was given, and no trial was marked.": not self.trips,
             "It has no cues for commands, so hits and false commands are not known.": not self.cues,
             "It has no fatigue or QoO.": not any(log.scores.values()),
         }

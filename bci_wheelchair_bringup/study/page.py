@@ -104,7 +104,8 @@ def _table(rows: Rows, times_s: Sequence[float] = ()) -> str:
 
 def _downloads(figure: Files, name: str, what: str) -> str:
     links = [
-        f'<a download="{escape(name)}.{kind}" href="{data_uri(_KINDS[kind], content)}">{kind.upper()}</a>'
+        f'<a download="{escape(name)}.{kind}" href="{data_uri(_KINDS[kind], content)}">'
+        f"{kind.upper()}</a>"
         for kind, content in figure.items()
     ]
     return f"<p>Save {what} as {' or '.join(links)}.</p>"

@@ -83,7 +83,7 @@ def write_table(path: Path, columns: Sequence[str], rows: Iterable[Row]) -> None
 
 
 def _success(trip: Mapping[str, Any]) -> int | None:
-    """A trip that the bag ends in has no outcome, and one to the wrong place has failed."""
+    """Return None for a trip that the bag ends in. One to the wrong place has failed."""
     if trip["status"] == "unfinished":
         return None
     is_meant = trip["intended_place"].casefold() in ("", trip["place"].casefold())

@@ -87,9 +87,14 @@ class TrialMethod(Method[Decoder]):
 
     def was_trained_on(self, model: Model, recording: Recording, labels: Mapping[str, str]) -> bool:
         """Return whether a recording holds any trial that the model learnt from."""
-        known = np.ravel(model.arrays.get("trials", [])).tolist()
-        onsets_s = [cue.onset_s for cue in find_cues(recording, labels)]
-        return holds_any(known, recording, onsets_s, model.channels[0])
+        return was_trained_on(model, recording, labels)
+
+
+def was_trained_on(model: Model, recording: Recording, labels: Mapping[str, str]) -> bool:
+    """Return whether a recording holds a trial whose fingerprint a model has kept."""
+    known = np.ravel(model.arrays.get("trials", [])).tolist()
+    onsets_s = [cue.onset_s for cue in find_cues(recording, labels)]
+    return bool(known) and holds_any(known, recording, onsets_s, model.channels[0])
 
 
 class CuedMethod(TrialMethod, FeaturePipeline[SettingsT]):

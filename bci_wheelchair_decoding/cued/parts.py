@@ -73,6 +73,8 @@ class FeaturePipeline(ABC, Generic[SettingsT]):
 
     learns_offsets: ClassVar[bool] = True
     """Whether calibration may shift each class's score, which undoes a fitted prior."""
+    blends_windows: ClassVar[bool] = True
+    """If not, its features depend on the window's length, and the nearest trained one is used."""
 
     def choose_channels(self, available: Sequence[str], asked: Sequence[str]) -> Sequence[str]:
         """Return the model's channels, given those of every recording and those asked for."""

@@ -70,6 +70,7 @@ class WindowClassifiers:
         stored = Stored(setup.arrays)
         self._steps = stored.integers("window_steps", None, low=1, below=MAX_WINDOW_STEPS + 1)
         stored.require("window_steps", bool(np.all(np.diff(self._steps) > 0)), "is out of order")
+        self._blends = pipeline.blends_windows
         self._sharpness = stored.positive("sharpness", len(self._steps))
         self._offsets = stored.floats("offsets", len(self._steps), len(setup.classes))
         shape = len(self._steps), sum(name != REST for name in setup.classes)
@@ -88,6 +89,7 @@ class WindowClassifiers:
     def at(self, window_s: float) -> WindowClassifier:
         """Return the classifier for the nearest window within that range."""
         steps = int(np.clip(steps_in(window_s), self._steps[0], self._steps[-1]))
+        steps = steps if self._blends else int(self._steps[np.abs(self._steps - steps).argmin()])
         shares = [np.interp(steps, self._steps, one) for one in np.eye(len(self._steps))]
         weights = (shares * self._sharpness).tolist()
         blend = [

@@ -1,0 +1,1 @@
+"""A laboratory's own scikit-learn or pyRiemann estimator, as a method like any of ours."""
