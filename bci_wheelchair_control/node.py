@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from sensor_msgs.msg import TimeReference
 from std_srvs.srv import Trigger
 
 from bci_wheelchair_control.core import reasons
@@ -20,6 +21,7 @@ from bci_wheelchair_control.supervision.motion import STEP_S
 from bci_wheelchair_control.wiring import assemble
 from bci_wheelchair_interfaces import priority, topics
 from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.ros import messages, qos
 from bci_wheelchair_interfaces.ros.node import ChairNode, run_node
 from bci_wheelchair_interfaces.status import Status
 
@@ -53,6 +55,7 @@ class ControlNode(ChairNode):
         self._loop, self._supervisor = loop, loop.supervisor
         motion = loop.supervisor.motion
         bus.follow_scanners(motion.costmap)
+        self._taken = self.create_publisher(TimeReference, topics.INTENT_TAKEN, qos.STREAM)
         bus.taps[topics.INTENT] = self._before_intent
         self._watches, self._child = [], None
         if not settings.real_base:  # any base publishes odom, whoever wrote it
@@ -106,6 +109,9 @@ class ControlNode(ChairNode):
         self._supervisor.guards.intents.publishers.note_sequence(info.get(_SEQUENCE))
         if any(message.buttons):
             self._check_graph()
+        if self._taken.get_subscription_count():  # a millisecond can decide, so a replay needs it
+            header = messages.header(self.now_s())
+            self._taken.publish(TimeReference(header=header, time_ref=message.header.stamp))
 
     def _check_graph(self) -> None:
         now_s, supervisor = time.monotonic(), self._supervisor

@@ -22,7 +22,7 @@ SCORERS: Registry[Registry[Method[Scorer]]] = Registry(
 def find_method(paradigm: str, name: str | None = None) -> Method[Any]:
     """Return a paradigm's method of this name, or its default."""
     if name == "estimator":  # not among a paradigm's methods, since alone it cannot be trained
-        return importlib.import_module(f"{__package__}.estimator.method").EstimatorMethod(paradigm)  # type: ignore[no-any-return]
+        return importlib.import_module(f"{__package__}.estimator.method").EstimatorMethod(paradigm)
     methods = SCORERS[paradigm] if paradigm in SCORERS else DECODERS[paradigm]
     return methods[name or next(iter(methods))]
 

@@ -1,5 +1,6 @@
 """An experimenter's marks, which are plain text on the topic `marks`."""
 
+import re
 from typing import NamedTuple
 
 from bci_wheelchair_interfaces.errors import InputError, suggest
@@ -21,8 +22,8 @@ class Mark(NamedTuple):
         kind, _, place = " ".join(text.split()).partition(" ")
         if kind.lower() not in KINDS:
             raise InputError(f"a mark cannot begin with '{kind[:40]}': {suggest(kind[:40], KINDS)}")
-        if len(place) > MAX_PLACE_CHARACTERS:
-            raise InputError(f"a mark's place has at most {MAX_PLACE_CHARACTERS} characters")
+        if len(place) > MAX_PLACE_CHARACTERS or re.search("[\0\ud800-\udfff]", place):
+            raise InputError(f"a mark's place is text of at most {MAX_PLACE_CHARACTERS} characters")
         return cls(kind.lower(), place)
 
     def to_text(self) -> str:

@@ -32,6 +32,7 @@ from bci_wheelchair_control.navigation.maps import OccupancyMap, load_map
 from bci_wheelchair_decoding.model_file import load_model
 from bci_wheelchair_interfaces import eeg_table, intent_fields, topics
 from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.marks import Mark
 from bci_wheelchair_interfaces.ros import messages, qos
 from bci_wheelchair_interfaces.ros.node import REPORT_PERIOD_S, ChairNode, run_node, spin_until
 from bci_wheelchair_interfaces.status import Level, Status
@@ -73,6 +74,7 @@ class ScreenNode(ChairNode):
         self._reset = self.create_client(Trigger, topics.RESET)
         self._park = self.create_client(Trigger, topics.PARK)
         self._wake = self.create_client(Trigger, topics.WAKE)
+        self._marks = self.create_publisher(String, topics.MARKS, qos.STREAM)
         self._edits = self.create_publisher(String, topics.MAP_EDIT, qos.STREAM)
         self._poses = self.create_publisher(
             PoseWithCovarianceStamped, topics.INITIAL_POSE, qos.LATEST
@@ -129,6 +131,9 @@ class ScreenNode(ChairNode):
 
     def send_park(self, parked: bool) -> None:
         self._call(self._park if parked else self._wake, lambda: None)
+
+    def send_mark(self, mark: Mark) -> None:
+        self._marks.publish(String(data=mark.to_text()))
 
     def send_edit(self, edit: Edit) -> None:
         self._edits.publish(String(data=edit.to_json()))

@@ -10,6 +10,8 @@ from bci_wheelchair_control.messages.places import Edit, PlacesState
 from bci_wheelchair_control.messages.state import ChairState, Mode
 from bci_wheelchair_interfaces.commands import Command
 from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.marks import Mark
+from bci_wheelchair_interfaces.status import Level
 from bci_wheelchair_screen import guide
 from bci_wheelchair_screen.board import Board
 from bci_wheelchair_screen.floor import Picture
@@ -47,6 +49,9 @@ class Chair(Protocol):
 
     def send_edit(self, edit: Edit) -> None:
         """Publish on `map_edit`."""
+
+    def send_mark(self, mark: Mark) -> None:
+        """Publish on `marks`."""
 
     def send_pose(self, pose: Pose) -> None:
         """Publish on `initialpose`."""
@@ -174,6 +179,13 @@ class RequestHandler:
         """Pass a carer's change to the places on. Its answer comes in `places`."""
         self._require_map()
         self._chair.send_edit(edit)
+
+    def mark(self, mark: Mark, now_s: float) -> None:
+        """Pass an experimenter's mark on to the bag."""
+        recorder = self.board.status("recorder", now_s)
+        if not recorder or recorder.level >= Level.ERROR:
+            raise InputError("no bag is being recorded")
+        self._chair.send_mark(mark)
 
     def locate(self, pose: Pose) -> None:
         """Pass on a carer's word of where the chair stands."""

@@ -19,6 +19,7 @@ from aiohttp import WSCloseCode, WSMsgType, web
 from bci_wheelchair_control.geometry import Pose
 from bci_wheelchair_control.messages.places import MAX_COORDINATE_M, Edit
 from bci_wheelchair_interfaces.errors import InputError
+from bci_wheelchair_interfaces.marks import Mark
 from bci_wheelchair_screen.access import Access
 from bci_wheelchair_screen.requests import RequestHandler
 from bci_wheelchair_screen.settings import ScreenSettings
@@ -81,6 +82,7 @@ class Server:
                 web.post("/choice", self._choice),
                 web.post("/park", self._park),
                 web.post("/edit", self._edit),
+                web.post("/mark", self._mark),
                 web.post("/pose", self._pose),
                 web.get("/pictures/{layer}", self._picture),
                 web.get("/live", self._live),
@@ -171,6 +173,11 @@ class Server:
     async def _edit(self, request: web.Request) -> web.Response:
         edit = Edit.from_json(json.dumps(await self._fields(request)))
         await self._at_handler(lambda handler, _: handler.edit(edit))
+        return web.json_response({})
+
+    async def _mark(self, request: web.Request) -> web.Response:
+        mark = Mark.from_text(str((await self._fields(request)).get("text")))
+        await self._at_handler(lambda handler, now_s: handler.mark(mark, now_s))
         return web.json_response({})
 
     async def _pose(self, request: web.Request) -> web.Response:

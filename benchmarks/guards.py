@@ -17,13 +17,14 @@ from support import data
 from support.guard_list import GUARDS, ROOT, Guard
 
 _COPIED = ("bci_wheelchair_*", "config", "worlds", "docs", "test", "*.toml", "*.cfg", "*.xml")
+_NOT_THE_LIST = "not list_of_guards"  # that test fails for any change to the source
 
 
 def first_failure(copy: Path, tests: list[str]) -> str | None:
     """Run the tests in the copy, and return the name of the first that fails."""
     environment = {"PYTHONPATH": str(copy), "BCI_WHEELCHAIR_DATA": str(data.FOLDER.resolve())}
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-qx", "--tb=no", "-rf", "-p", "no:cacheprovider", *tests],
+        [sys.executable, "-m", "pytest", "-qx", "--tb=no", "-rf", "-k", _NOT_THE_LIST, *tests],
         cwd=copy,
         env={**os.environ, **environment},
         capture_output=True,

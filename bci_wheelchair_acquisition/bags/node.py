@@ -31,6 +31,7 @@ _KNOWN_TYPES = {
     topics.CUES: CUE_TYPE,  # before `eeg`, whose subscriber is the sign for a replay to start
     topics.EEG: EEG_TYPE,
     topics.INTENT: "sensor_msgs/msg/Joy",
+    topics.INTENT_TAKEN: "sensor_msgs/msg/TimeReference",
     topics.MARKS: CUE_TYPE,
     topics.GOAL_PLACE: CUE_TYPE,
     topics.GOAL_REQUEST: CUE_TYPE,

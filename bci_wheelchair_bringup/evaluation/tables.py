@@ -116,7 +116,7 @@ def comparison_basis(comparison: Comparison) -> str:
     return " ".join(facts)
 
 
-def aligned(rows: Rows) -> str:
+def aligned(rows: Sequence[Sequence[str]]) -> str:
     """Return rows as indented columns of text."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

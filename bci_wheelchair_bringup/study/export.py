@@ -119,7 +119,7 @@ class Export:
         import mne
 
         recording = read_recording(self._path, warn=self._warn)
-        is_gap = ~np.isfinite(recording.samples_uv).all(axis=1)
+        is_gap: Any = ~np.isfinite(recording.samples_uv).all(axis=1)
         # Held at the last value, since a step to zero would cost an EDF its resolution.
         rows = np.maximum.accumulate(np.where(is_gap, is_gap.argmin(), np.arange(len(is_gap))))
         kinds = ["misc" if name == ATTENTION_CHANNEL else "eeg" for name in recording.channels]

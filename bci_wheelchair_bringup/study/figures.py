@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -97,7 +98,7 @@ def summary_figure(summary: Mapping[str, Sequence[Row]], *, synthetic: bool) -> 
             if row["low"] is not None:
                 axes.plot([at, at], [row["low"], row["high"]], color=_INK, linewidth=2)
         names = [_short(name or "no condition") for name in conditions]
-        slant = {"rotation": 25, "ha": "right"} if len("".join(names)) > 28 else {}
+        slant: Any = {"rotation": 25, "ha": "right"} if len("".join(names)) > 28 else {}
         axes.set_xticks(range(len(names)), names, parse_math=False, **slant)
         axes.set_title(MEASURES[measure], fontsize="medium")
         axes.set_xlim(-0.5, len(names) - 0.5)
@@ -108,7 +109,7 @@ def summary_figure(summary: Mapping[str, Sequence[Row]], *, synthetic: bool) -> 
 def rendered(figure: Figure) -> dict[str, bytes]:
     """Return a figure in each format. Its text stays text, which an editor can change."""
     files = {}
-    style = {"svg.fonttype": "none", "svg.hashsalt": "report", "pdf.fonttype": 42}
+    style: Any = {"svg.fonttype": "none", "svg.hashsalt": "report", "pdf.fonttype": 42}
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # an SVG takes such letters from its reader
         for name, date in zip(FORMATS, ("Date", "CreationDate"), strict=True):

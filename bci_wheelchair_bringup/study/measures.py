@@ -21,6 +21,7 @@ from bci_wheelchair_interfaces import marks, topics
 ANSWER_S = 1.5
 """The chair says within this long whether it took a command."""
 SAME_MOMENT_S = 0.05
+_LISTS = ("commands", "stops", "trips")
 
 
 @dataclass(frozen=True)
@@ -129,10 +130,7 @@ class DriveReport:
 
     def as_json(self) -> dict[str, Any]:
         """Return every measure."""
-        info, lists = (
-            self.info,
-            {"commands": self.commands, "stops": self.stops, "trips": self.trips},
-        )
+        info = self.info
         return {
             "bag": self.log.bag.name,
             "rider": info.rider,
@@ -141,7 +139,7 @@ class DriveReport:
             "start": self.clock(self.log.start_s),
             "synthetic_eeg": self.log.is_synthetic,
             **self.totals,
-            **{name: [dataclasses.asdict(each) for each in own] for name, own in lists.items()},
+            **{name: [*map(dataclasses.asdict, getattr(self, name))] for name in _LISTS},
             "cues": self.cues,
             "lacks": self.lacks,
             "damage": self.log.bag.damage,

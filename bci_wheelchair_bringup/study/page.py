@@ -9,11 +9,11 @@ from importlib import metadata, resources
 from pathlib import Path
 from typing import Any
 
-from bci_wheelchair_bringup.evaluation.tables import Rows
 from bci_wheelchair_bringup.study import tables
 from bci_wheelchair_bringup.study.measures import DriveReport
 from bci_wheelchair_bringup.study.playback import data_uri, playback
 from bci_wheelchair_bringup.study.summary import Row
+from bci_wheelchair_bringup.study.tables import Rows
 from bci_wheelchair_interfaces.eeg import SYNTHETIC_NOTE
 from bci_wheelchair_interfaces.files import atomic_write
 

@@ -23,6 +23,7 @@ class LiveStep(NamedTuple):
     stream_s: float
     sent_s: float
     window_s: float
+    stamp_s: float
 
 
 class Redecoder:

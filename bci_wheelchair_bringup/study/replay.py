@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from bci_wheelchair_acquisition.bags.messages import deserialise
+from bci_wheelchair_acquisition.bags.messages import deserialise, stamp_s
 from bci_wheelchair_acquisition.bags.storage import Message
 from bci_wheelchair_bringup.config import Config, known_parameters
 from bci_wheelchair_bringup.study.bag import DriveBag
@@ -26,6 +26,7 @@ REORDER_S = 5.0
 """The recorder may have taken messages in this much later than they were sent."""
 SAME_TIME_S = 1.5
 _NODES = ("decoder", "control")
+_OF_THE_LIVE_DRIVE = (topics.INTENT, topics.INTENT_TAKEN, topics.CHAIR_STATE)
 
 
 class Happening(NamedTuple):
@@ -82,6 +83,7 @@ def replay(
             bag,
             decoder,
             rerun,
+            live.taken_s,
             lambda now_s: progress((now_s - live.start_s) / (found.seconds or 1)),
         )
     found.commands = live.commands, commands if decoder and decoder.is_decoding else None
@@ -123,10 +125,12 @@ class _Live:
         self.steps: list[LiveStep] = []
         self.commands: list[Happening] = []
         self.history, self.end_s = History(), 0.0
+        self.taken_s: dict[float, float] = {}
+        """When the control node took each intent, by its stamp."""
         self.first_state: ChairState | None = None
         for topic, message in bag:
             self.end_s = max(self.end_s, sent_s := _sent_s(message))
-            if topic in (topics.INTENT, topics.CHAIR_STATE) and (content := deserialise(message)):
+            if topic in _OF_THE_LIVE_DRIVE and (content := deserialise(message)):
                 with contextlib.suppress(InputError, AttributeError):
                     self._take(topic, content, sent_s)
         self.start_s = min([self.end_s, *(step.sent_s for step in self.steps[:1])])
@@ -136,9 +140,11 @@ class _Live:
             state = ChairState.from_json(content.data)
             self.first_state = self.first_state or state
             self.history.on_state(state, sent_s)
+        elif topic == topics.INTENT_TAKEN:
+            self.taken_s[content.time_ref.sec + content.time_ref.nanosec * 1e-9] = stamp_s(content)
         else:
             intent = intent_fields.unpack(content)
-            self.steps.append(LiveStep(intent.time_s, sent_s, intent.window_s))
+            self.steps.append(LiveStep(intent.time_s, sent_s, intent.window_s, stamp_s(content)))
             self.commands += _command(intent, self.steps[-1])
 
 
@@ -159,7 +165,11 @@ def _config(bag: DriveBag, changes: Mapping[str, Any]) -> Config:
 
 
 def _run(
-    bag: DriveBag, decoder: Redecoder | None, rerun: Rerun | None, tell: Callable[[float], None]
+    bag: DriveBag,
+    decoder: Redecoder | None,
+    rerun: Rerun | None,
+    taken_s: Mapping[float, float],
+    tell: Callable[[float], None],
 ) -> list[Happening]:
     wanted = {topics.EEG, topics.QOO, *(rerun.topics if rerun else ())}
     commands: list[Happening] = []
@@ -168,11 +178,19 @@ def _run(
 
     def deliver(sent_s: float, _: int, topic: str, content: Any) -> None:
         if topic == "decoded" and rerun:
-            rerun.on_intent(*content, sent_s)
+            rerun.on_intent(content[0], content[1], sent_s)
         elif topic == topics.EEG and decoder:
             for twin, intent, used_s in decoder.on_eeg(content, sent_s):
                 commands.extend(_command(intent, twin))
-                heapq.heappush(due, (twin.sent_s, next(order), "decoded", (intent, used_s)))
+                heapq.heappush(
+                    due,
+                    (
+                        taken_s.get(twin.stamp_s, twin.sent_s),
+                        next(order),
+                        "decoded",
+                        (intent, used_s),
+                    ),
+                )
                 tell(sent_s)
         elif topic == topics.QOO and decoder:
             decoder.on_qoo(content.data)
@@ -183,12 +201,21 @@ def _run(
 
     for topic, message in bag:
         if topic in wanted and (content := deserialise(message)):
-            heapq.heappush(due, (_sent_s(message), next(order), topic, content))
+            time_s = _due_s(topic, message, content, taken_s)
+            heapq.heappush(due, (time_s, next(order), topic, content))
             while due and due[0][0] < message.received_ns * 1e-9 - REORDER_S:
                 deliver(*heapq.heappop(due))
     while due:
         deliver(*heapq.heappop(due))
     return commands
+
+
+def _due_s(topic: str, message: Message, content: Any, taken_s: Mapping[float, float]) -> float:
+    """Return when the control node took a message in, or began the step that it came from."""
+    sent_s = _sent_s(message)
+    if topic == topics.CMD_VEL and 0 <= sent_s - stamp_s(content) < REORDER_S:
+        return stamp_s(content)
+    return taken_s.get(stamp_s(content), sent_s) if topic == topics.INTENT else sent_s
 
 
 def _sent_s(message: Message) -> float:

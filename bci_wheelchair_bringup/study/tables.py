@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from bci_wheelchair_bringup.evaluation.tables import Rows
 from bci_wheelchair_bringup.study.summary import MEASURES, Row
+
+Rows = Sequence[Sequence[str]]
 
 _TOTALS = {
     "seconds": "Length (s)",

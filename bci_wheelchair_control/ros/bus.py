@@ -69,6 +69,7 @@ class RosBus:
         self, node: ChairNode, geometry: Geometry, *, cmd_vel_stamped: bool = True
     ) -> None:
         self._node, self._is_stamped = node, cmd_vel_stamped
+        self._read_s = time.monotonic()
         self._began_s, self._own_topics = 0.0, geometry.own_topics
         self._lenses: dict[str, LensListener] = {}
         self._drivers: dict[str, str] = {}
@@ -76,7 +77,8 @@ class RosBus:
         """Each is shown a topic's ROS message, and its metadata, before the listener is called."""
 
     def now_s(self) -> float:
-        return time.monotonic()
+        self._read_s = time.monotonic()
+        return self._read_s
 
     def every(self, period_s: float, callback: Callable[[], object]) -> None:
         def call() -> None:
@@ -145,10 +147,9 @@ class RosBus:
         stamped = TwistStamped(header=messages.header(0.0, frames.BASE))
 
         def send(velocity: Velocity) -> None:  # refilled, since building costs more than sending
-            # A proposal is as old as the cycle that it comes from.
-            stamped.header.stamp = messages.to_stamp(
-                self._node.now_s() if is_final else self._began_s
-            )
+            # A velocity is as old as the step that it comes from, and a proposal as its cycle.
+            stepped_s = max(self._node.now_s() - (time.monotonic() - self._read_s), 0.0)
+            stamped.header.stamp = messages.to_stamp(stepped_s if is_final else self._began_s)
             stamped.twist.linear.x, stamped.twist.angular.z = map(float, velocity)
             sender.publish(stamped if is_stamped else stamped.twist)
 

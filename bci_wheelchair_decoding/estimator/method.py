@@ -172,7 +172,7 @@ class _BandStream(WindowStream):
     def features(self, steps: int) -> Floats:
         window: Any = self._recent[:, -int(steps * self._step_samples) :]
         if self._takes == "windows":
-            return window  # type: ignore[no-any-return]
+            return window
         covariance = window.astype(float) @ window.T / window.shape[1]
         if self._takes == "covariances":
             return shrink(covariance, _SHRINKAGE)

@@ -3,6 +3,7 @@
 import { $, capital, definitions, html, icon, redraw, setText } from "./dom.js";
 import { showHead } from "./head.js";
 import { showMap } from "./map.js";
+import { showMarks } from "./marks.js";
 import { showMeters, showScores, speedText } from "./meters.js";
 import { showTraces } from "./traces.js";
 
@@ -38,6 +39,7 @@ function showLatency(state) {
 }
 
 export function showCarer(state) {
+  showMarks(state);
   showTraces(state);
   showMap($("carer-map"), state);
   setText($("ranges"), [speedText(state), nearestEcho(state.ranges)].filter(Boolean).join(", "));

@@ -65,6 +65,10 @@ GUARDS = {
         "supervision/supervisor",
         "supervision/test_whole_chair",
         emergency_stop_is_kept=("if kept.get(store.EMERGENCY_STOP):", "if False:"),
+    ),
+    **_guards(
+        "supervision/supervisor",
+        "driving/test_hand_control",
         stop_under_the_hand_control=(" or self.mode is Mode.HAND) and self._m", ") and self._m"),
     ),
     **_guards(

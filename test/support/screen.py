@@ -76,6 +76,9 @@ class FakeChair:
     def send_park(self, parked):
         self.sent.append("park" if parked else "wake")
 
+    def send_mark(self, mark):
+        self.sent.append(mark)
+
     def send_edit(self, edit):
         self.sent.append(edit)
 

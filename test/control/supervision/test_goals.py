@@ -99,3 +99,11 @@ def test_a_chair_that_is_pushed_while_it_waits_ends_its_trip(tmp_path):
     push(ride)
     ride.run(1.5)
     assert (ride.state.goal.status, ride.state.goal.reason) == ("aborted", "pushed")
+
+
+def test_a_goal_that_was_long_on_its_way_is_rejected(tmp_path):
+    ride = Ride(tmp_path)
+    ride.run(3)
+    ride.network.send("goal_place", "sofa", age_s=1.5)
+    assert not ride.moves()
+    assert (ride.state.goal.status, ride.state.goal.reason) == ("rejected", "bad_goal")

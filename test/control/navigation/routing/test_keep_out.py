@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from bci_wheelchair_control.core import reasons
-from bci_wheelchair_control.geometry import Pose, load_geometry
+from bci_wheelchair_control.geometry import Pose, Velocity, load_geometry
 from bci_wheelchair_control.messages.places import Edit
 from bci_wheelchair_control.navigation.routing.global_planner import GlobalPlanner
 from bci_wheelchair_control.navigation.routing.site import Site
@@ -89,3 +89,11 @@ def test_a_zone_is_taken_in_beside_the_planning_cycle():
         assert (planner.has_zones, planner.answer.id) == (False, "")
         busy.set()
     assert (planner.has_zones, planner.answer.id) == (True, "1")
+
+
+def test_a_follower_that_knows_no_zones_is_stopped_short_of_one(tmp_path):
+    ride = Ride(tmp_path, zones={"stairs": STAIRS}).go()
+    ride.places.step = lambda *_: (Velocity(0.3, 0.0), None)
+    ride.run(8)
+    assert ride.state.goal.reason == "keep_out"
+    assert 2.3 < ride.corners.real.max() < STAIRS[0][0]
