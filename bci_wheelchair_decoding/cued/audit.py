@@ -21,6 +21,7 @@ from bci_wheelchair_decoding.method import Method, TrainingRequest
 from bci_wheelchair_decoding.model import Model, Validation
 from bci_wheelchair_decoding.pipeline import UNTESTED, Pipeline
 from bci_wheelchair_interfaces.commands import REST, Command
+from bci_wheelchair_interfaces.errors import InputError
 from bci_wheelchair_interfaces.recording import Recording
 
 _PARTS = 3
@@ -41,7 +42,11 @@ def audited(
     tally, targets, answers = Tally(), {}, {}
     for fold in range(min(len(parts), MAX_FOLDS)):
         others = [part for number, part in enumerate(parts) if number % MAX_FOLDS != fold]
-        fitted = method.train(others, dataclasses.replace(request, progress=quiet))
+        try:
+            fitted = method.train(others, dataclasses.replace(request, progress=quiet))
+        except InputError as error:
+            verdict = Validation(False, f"there are too few trials to hold some out: {error}")
+            return dataclasses.replace(model, validation=verdict)
         for number in range(fold, len(parts), MAX_FOLDS):
             pipeline, own = Pipeline([fitted]), find_cues(parts[number], request.labels)
             intents = (

@@ -17,6 +17,8 @@ from bci_wheelchair_control.navigation.maps import OccupancyMap
 from bci_wheelchair_control.navigation.routing import endings
 from bci_wheelchair_control.safety.stopping import TRAVEL_LIMIT
 from bci_wheelchair_interfaces.commands import Command, Intent
+from bci_wheelchair_interfaces.marks import Mark
+from bci_wheelchair_interfaces.status import Level, Status
 from bci_wheelchair_screen.floor import Picture, floor_plan
 from bci_wheelchair_screen.targets import targets_of
 from support.browser import check_accessible, visit, wait_until
@@ -235,3 +237,25 @@ def test_an_unreachable_place_is_flagged_and_removing_a_zone_asks_twice(page):
         assert served.chair.sent == []
         page.get_by_role("button", name="Yes, remove").tap()
         assert last_sent(page, served.chair, Edit).action == "remove_zone"
+
+
+def test_marks_are_offered_while_a_bag_is_recorded_and_a_double_tap_counts_once(page):
+    with Served(at_home()) as served:
+        chair, start = served.chair, page.get_by_role("button", name="Trial starts")
+        visit(page, served, "carer")
+        expect(start).to_be_hidden()
+        speak = chair.speak
+        chair.speak = lambda now_s: (
+            speak(now_s),
+            chair.handler.board.on_status("recorder", Status(Level.OK, "recording"), now_s),
+        )
+        page.get_by_label("The next trial's goal").select_option(MARKUP)
+        start.dblclick()
+        expect(page.locator("#mark-answer")).to_contain_text("Trial starts")
+        page.get_by_role("button", name="False command").click()
+        wait_until(page, lambda: Mark("false") in chair.sent, "the mark")
+        assert [own for own in chair.sent if isinstance(own, Mark)] == [
+            ("start", MARKUP),
+            ("false", ""),
+        ]
+        check_accessible(page)

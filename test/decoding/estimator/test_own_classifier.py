@@ -78,7 +78,7 @@ def test_the_example_is_trained_compared_evaluated_and_simulated_on_real_eeg(
     models = ["--model", tmp_path / "mine", "--against", tmp_path / "cca"]
     scores = cli("evaluate", seen, unseen, *models, "--json").json()
     rows, test = scores["by_recording"], scores["against"]["test"]
-    assert rows[1]["accuracy"] > 0.5
+    assert rows[1]["accuracy_interval"][0] > scores["chance"]
     assert np.average(
         [r["accuracy"] for r in rows], weights=[r["trials"] for r in rows]
     ) == pytest.approx(scores["accuracy"])
@@ -161,10 +161,12 @@ OWN = Registry("own", {"boaster": f"{__name__}:BOASTER", "borrower": f"{__name__
 
 def test_a_plugin_is_judged_by_what_it_does_and_not_by_what_it_says(monkeypatch):
     monkeypatch.setitem(registry.DECODERS._paths, "own", f"{__name__}:OWN")
-    boaster, borrower = (train_model("own", [SEEN], REQUEST, name) for name in OWN)
+    assert "too few" in train_model("own", [SEEN], REQUEST, "borrower").validation.summary
+    both = [SEEN, cued.session(rounds=4, seed=2, rate_hz=128, response=4)]
+    boaster, borrower = (train_model("own", both, REQUEST, name) for name in OWN)
     assert (boaster.validation.fit_for, borrower.validation.passed) == ((), True)
     assert not train_model("own", [SEEN], TrainingRequest()).validation.passed
-    assert [entry.method for entry in compare("own", [SEEN], REQUEST).ranking] == [
+    assert [entry.method for entry in compare("own", both, REQUEST).ranking] == [
         "borrower",
         "boaster",
     ]
