@@ -101,7 +101,7 @@ def summary_figure(summary: Mapping[str, Sequence[Row]], *, synthetic: bool) -> 
         slant: Any = {"rotation": 25, "ha": "right"} if len("".join(names)) > 28 else {}
         axes.set_xticks(range(len(names)), names, parse_math=False, **slant)
         axes.set_title(MEASURES[measure], fontsize="medium")
-        axes.set_xlim(-0.5, len(names) - 0.5)
+        axes.set(xlim=(-0.5, len(names) - 0.5), ylim=(0, 1.08 * axes.dataLim.ymax or 1))
         axes.spines[["top", "right"]].set_visible(False)
     return figure
 

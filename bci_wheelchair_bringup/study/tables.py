@@ -101,7 +101,7 @@ def rider_rows(rows: Sequence[Row]) -> Rows:
 
 def _estimate(row: Row) -> str:
     span = "" if row["low"] is None else f"{_number(row['low'])} to {_number(row['high'])}; "
-    return f"{_number(row['mean'])} ({span}n = {row['n']})"
+    return f"{_number(row['mean'])} ({span}n\u00a0=\u00a0{row['n']})"
 
 
 def _number(value: float | None) -> str:
