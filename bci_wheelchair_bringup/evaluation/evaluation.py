@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bci_wheelchair_acquisition.quality import check_quality
+from bci_wheelchair_bringup.evaluation.cautions import evaluation_warnings, model_warnings
 from bci_wheelchair_bringup.evaluation.metrics import (
     TrialScores,
     bits_per_trial,
@@ -28,8 +29,7 @@ from bci_wheelchair_decoding.cued.trials import (
     require_events,
 )
 from bci_wheelchair_decoding.cued.verdict import judge
-from bci_wheelchair_decoding.fitness import fitness_in_words
-from bci_wheelchair_decoding.model import STEERING, Model
+from bci_wheelchair_decoding.model import Model
 from bci_wheelchair_decoding.pipeline import Pipeline
 from bci_wheelchair_decoding.registry import find_method, is_plugin
 from bci_wheelchair_interfaces.arrays import Floats, Integers
@@ -173,7 +173,7 @@ def evaluate(
     trained_on = [r.name for r in recordings if any(_learnt_from(m, r) for m in models)]
     synthetic = any(recording.synthetic for recording in recordings)
     found = Evaluation(scored, summarise(replays), synthetic, replays, trained_on)
-    return dataclasses.replace(found, warnings=_warnings(found, labels))
+    return dataclasses.replace(found, warnings=evaluation_warnings(found, labels))
 
 
 def from_validation(model: Model) -> Evaluation:
@@ -184,7 +184,7 @@ def from_validation(model: Model) -> Evaluation:
         targets, probabilities = np.array(held_out["target"]), np.array(held_out["probabilities"])
         main = _score_window(stored["classes"], targets, probabilities, stored.get("window_s", 0.0))
     self_paced = {key: stored.get(key) for key in (*SELF_PACED_KEYS, *Tally().counts())}
-    warnings = _model_warnings(model, synthetic_eeg=model.synthetic)
+    warnings = model_warnings(model, synthetic_eeg=model.synthetic)
     return Evaluation([ModelScores(model, main)], self_paced, model.synthetic, warnings=warnings)
 
 
@@ -286,55 +286,3 @@ def _trial_json(own: ModelScores) -> dict[str, Any]:
             for window in own.by_window
         ],
     }
-
-
-def _warnings(found: Evaluation, labels: Mapping[str, str]) -> list[str]:
-    warnings = [
-        f"{name} was in the training data, so these scores are too good: use another recording"
-        for name in found.trained_on
-    ]
-    for own in found.models:
-        warnings += _model_warnings(own.model, synthetic_eeg=found.synthetic)
-        warnings += _label_warnings(own, found, labels)
-    return warnings + [
-        f"no motion command for {own.faulty_s:.1f} s of {own.name}: {own.commonest_fault}"
-        for own in found.replays
-        if own.faulty_s >= 1
-    ]
-
-
-def _model_warnings(model: Model, *, synthetic_eeg: bool) -> list[str]:
-    warnings = [model.warning] if model.warning else []
-    if not model.validation.passed:
-        warnings.append(f"the {model.paradigm} model is not validated: {model.validation.summary}")
-    elif STEERING not in model.validation.fit_for:
-        warnings.append(f"the {model.paradigm} model is {fitness_in_words(model)}")
-    if model.synthetic and not synthetic_eeg:
-        warnings.append(f"the {model.paradigm} model was trained on synthetic EEG")
-    return warnings
-
-
-def _label_warnings(own: ModelScores, found: Evaluation, labels: Mapping[str, str]) -> list[str]:
-    model = own.model
-    warnings = [
-        f"'{event}' is {name} here, but was {model.labels[event]} in training"
-        for event, name in labels.items()
-        if model.labels.get(event, name) != name
-    ]
-    if not isinstance(find_method(model.paradigm, model.method), TrialMethod):
-        return warnings
-    whose = f"the {model.paradigm} model's"
-    if not own.main:
-        known = ", ".join(model.settings["classes"])
-        return [*warnings, f"no trial scores: they need two of {whose} classes ({known})"]
-    classes = own.main.scores.classes
-    if unknown := sorted(set(labels.values()) - set(classes)):
-        warnings.append(
-            f"{whose} trial scores leave out {', '.join(unknown)}: it has no such class"
-        )
-    if unlabelled := sorted(set(model.settings["classes"]) - set(classes)):
-        warnings.append(f"{whose} trial scores rule out {', '.join(unlabelled)}: it has no label")
-    cued = sum(cue.label in classes for replayed in found.replays for cue in replayed.cues)
-    if missing := cued - own.main.scores.trials:
-        warnings.append(f"{missing} of {cued} trials have no whole window of EEG, and are left out")
-    return warnings

@@ -69,7 +69,7 @@ GUARDS = {
     **_guards(
         "supervision/supervisor",
         "driving/test_hand_control",
-        stop_under_the_hand_control=(" or self.mode is Mode.HAND) and self._m", ") and self._m"),
+        stop_under_the_hand_control=("self.motion.hand.interrupt()", "pass"),
     ),
     **_guards(
         "supervision/supervisor",
