@@ -80,6 +80,8 @@ class PlaceNavigator:
         self._shown = paths.NO_PATH
         self._is_under_way = self._was_localized = self._was_told = False
         self._has_been_located = False
+        self._has_arrived = False
+        """On the latest order. `_trip` outlasts that order, and a preview changes it."""
         self._docking: Docking | None = None
         self._drops, self._cycles = FoundDrops(site), itertools.cycle(range(DROPS_EVERY_CYCLES))
         self._previewed = ""
@@ -132,7 +134,7 @@ class PlaceNavigator:
             has_zones=planner.has_zones,
             places=tuple(planner.site.places),
             unreachable=tuple(planner.unreachable),
-            has_arrived=self._trip is Trip.ARRIVED,
+            has_arrived=self._has_arrived,
             is_waiting=self._trip is Trip.YIELDING,
             remaining_m=float(math.ceil(np.abs(np.diff(paths.places(self.route))).sum())),
         )
@@ -201,6 +203,7 @@ class PlaceNavigator:
 
     def halt(self) -> None:
         """Stop the trip, if there is one. The same order again goes on with it."""
+        self._has_arrived = False
         if self.is_active:
             self._end(None)
 
@@ -263,7 +266,7 @@ class PlaceNavigator:
             return Velocity(), self._end(endings.UNSURE_OF_ARRIVAL)
         if leg.has_arrived:
             self._end(None)
-            self._trip, self._interrupted = Trip.ARRIVED, None
+            self._trip, self._interrupted, self._has_arrived = Trip.ARRIVED, None, True
             return Velocity(), None
         if ending := leg.ending or self._overrun(here, now_s):
             return Velocity(), self._end(ending)

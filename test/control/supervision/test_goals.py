@@ -107,3 +107,27 @@ def test_a_goal_that_was_long_on_its_way_is_rejected(tmp_path):
     ride.network.send("goal_place", "sofa", age_s=1.5)
     assert not ride.moves()
     assert (ride.state.goal.status, ride.state.goal.reason) == ("rejected", "bad_goal")
+
+
+def with_a_menu(ride):
+    ride.hear = lambda _, hear=ride.hear: hear(Intent(commands=tuple(Command)))
+    ride.run(1)
+    return ride
+
+
+def test_a_goal_for_where_the_chair_stands_succeeds_though_the_menu_previews_it(tmp_path):
+    ride = with_a_menu(Ride(tmp_path)).go("bed")
+    ride.run(1)
+    assert (ride.state.goal.status, ride.state.menu.notice) == ("succeeded", "Arrived at bed.")
+
+
+def test_a_trip_that_the_planner_never_began_does_not_take_over_the_last_arrival(tmp_path):
+    ride = Ride(tmp_path).go("bed")
+    ride.run(1)
+    ride.navigator.on_order = lambda *_: None  # a new publisher's first messages can be lost
+    ride.start_control()
+    ride.run(1)
+    ride.go("sofa")
+    del ride.navigator.on_order
+    ride.run(1)
+    assert (ride.state.goal.place, ride.state.goal.status) == ("sofa", "aborted")
