@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 
 from bci_wheelchair_control.core.bus import Bus
 from bci_wheelchair_control.core.store import Store
-from bci_wheelchair_control.geometry import load_geometry
+from bci_wheelchair_control.geometry import Pose, load_geometry
 from bci_wheelchair_control.messages.orders import Order, Progress
 from bci_wheelchair_control.navigation.localization.last_pose import SAVE_PERIOD_S, LastPose
 from bci_wheelchair_control.navigation.localization.localizer import Localizer
@@ -18,6 +18,7 @@ from bci_wheelchair_interfaces import topics
 from bci_wheelchair_interfaces.errors import InputError
 
 REPORT_PERIOD_S = 0.2
+_START_FOUND = "start_found"
 
 
 class NavigationLoop:
@@ -34,7 +35,7 @@ class NavigationLoop:
         geometry = load_geometry(settings.geometry)
         if not geometry.lidars:
             raise InputError("navigation needs a lidar, and the geometry has none")
-        start = find_place(site.places, settings.start) if site and settings.start else None
+        start = _start(site, settings.start, kept) if site and settings.start else None
         self.navigator = navigator = Navigator(geometry, settings.safety, site, worker, start)
         self.progress = Progress()
         self.on_news: Callable[[], None] = lambda: None
@@ -72,3 +73,10 @@ class NavigationLoop:
         if self.progress != before:
             self.on_news()
             self._report(self.progress)
+
+
+def _start(site: Site, name: str, kept: Store) -> Pose | None:
+    """Return the place of the start. A carer may have removed it before a restart."""
+    start = site.places.get(name) if kept.get(_START_FOUND) else find_place(site.places, name)
+    kept.set(_START_FOUND, True)
+    return start

@@ -7,7 +7,9 @@ import pytest
 
 from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.core.store import PARKED, Store
+from bci_wheelchair_control.messages.places import Edit
 from bci_wheelchair_interfaces.commands import Command, Intent
+from bci_wheelchair_interfaces.errors import InputError
 from support.chair import Bench, Drive, write_course
 from support.ride import Ride
 
@@ -86,3 +88,14 @@ def test_a_restarted_planner_does_not_take_the_start_again(tmp_path, also_contro
     ride.run(3)
     assert not told
     assert ride.places.pose is None or math.dist(ride.places.pose[:2], ride.pose[:2]) < 0.3
+
+
+@pytest.mark.slow
+def test_a_planner_restarts_though_the_place_of_its_start_has_been_removed(tmp_path):
+    ride = Ride(tmp_path)
+    ride.places.edit(Edit("remove_place", "bed"))
+    ride.start_navigation()
+    assert ride.run(10, lambda: ride.places.pose and ride.state.ready)
+    ride.kept = Store()  # in a new run, that name is a mistake
+    with pytest.raises(InputError, match="no place is named 'bed'"):
+        ride.start_navigation()
