@@ -144,6 +144,7 @@ class Supervisor:
         motion, guards = self.motion, self.guards
         guards.watch_wheels(motion.velocity, now_s, motion.response.extra_delay_s)
         self._enforce(now_s)
+        self.is_where_trip_ended &= reasons.PUSHED not in self.inhibits
         self._follow_planner(now_s)
         is_busy = motion.is_moving or self.mode in (Mode.MENU, Mode.TRIP, Mode.HAND)
         if self.park.is_due(now_s, busy=is_busy) and not self.modes.is_parked:

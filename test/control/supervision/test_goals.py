@@ -131,3 +131,11 @@ def test_a_trip_that_the_planner_never_began_does_not_take_over_the_last_arrival
     del ride.navigator.on_order
     ride.run(1)
     assert (ride.state.goal.place, ride.state.goal.status) == ("sofa", "aborted")
+
+
+def test_the_menu_no_longer_says_arrived_once_the_chair_is_pushed_away(tmp_path):
+    ride = with_a_menu(Ride(tmp_path)).go("bed")
+    assert ride.run(1, lambda: ride.state.menu.notice)
+    push(ride)
+    ride.run(1)
+    assert not ride.state.menu.notice
