@@ -28,7 +28,8 @@ class Order(Message):
     travel_limit_m: float | None = None
     place: str = ""
     """Where a `PLACE` order leads, unless `goal` says."""
-    goal: MapPose | None = None
+    goal: tuple[float, float, float] | None = None
+    """Unbounded, since the planner must be able to read any pose that `goal_pose` takes."""
     can_turn: bool = True
     """False for a rider who has no `left` or `right`."""
     is_at_start: bool = False

@@ -2,6 +2,8 @@
 
 import pytest
 
+from bci_wheelchair_control.geometry import Pose
+from bci_wheelchair_control.messages.orders import Order
 from bci_wheelchair_control.messages.places import Edit
 from bci_wheelchair_control.messages.state import GoalRequest
 from bci_wheelchair_interfaces.commands import Command, Intent
@@ -139,3 +141,10 @@ def test_the_menu_no_longer_says_arrived_once_the_chair_is_pushed_away(tmp_path)
     push(ride)
     ride.run(1)
     assert not ride.state.menu.notice
+
+
+def test_a_pose_far_off_the_map_is_answered_as_that_and_not_as_a_silent_planner(tmp_path):
+    ride = Ride(tmp_path)
+    ride.go(Pose(5e6, 0.0, 0.0))
+    assert (ride.state.goal.status, ride.state.goal.reason) == ("aborted", "no_route")
+    assert Order.from_json(Order(goal=(5e6, 0.0, 0.0)).to_json()).goal == (5e6, 0.0, 0.0)
