@@ -39,6 +39,8 @@ class NavigatedDriver(Driver):
         self.is_at_start, self.in_flight = False, Pose()
         self._proposed, self.progress = Velocity(), Progress()
         self._order = Order()
+        self._is_in_step = False
+        """Whether the planner has dropped any order from before a restart, as numbers repeat."""
         self._unsent: list[Order] = []
         self._repeated_s = self._ordered_s = self._unblocked_s = -math.inf
         self._first_number: int | None = None
@@ -76,7 +78,8 @@ class NavigatedDriver(Driver):
     def on_progress(self, progress: Progress, now_s: float) -> None:
         """Take the planner's report."""
         self.progress = progress
-        if progress.is_ready:
+        self._is_in_step |= progress.number <= self._order.number
+        if progress.is_ready and self._is_in_step:
             self._reports.feed(now_s, age_s=0.0, timeout_s=PROGRESS_TIMEOUT_S)
         if self._first_number is not None and self.is_answered:
             is_turn = progress.queued in (Command.LEFT, Command.RIGHT)

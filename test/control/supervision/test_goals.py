@@ -124,14 +124,11 @@ def test_a_goal_for_where_the_chair_stands_succeeds_though_the_menu_previews_it(
 
 
 def test_a_trip_that_the_planner_never_began_does_not_take_over_the_last_arrival(tmp_path):
-    ride = Ride(tmp_path).go("bed")
-    ride.run(1)
-    ride.navigator.on_order = lambda *_: None  # a new publisher's first messages can be lost
-    ride.start_control()
-    ride.run(1)
-    ride.go("sofa")
-    del ride.navigator.on_order
-    ride.run(1)
+    ride = Ride(tmp_path)
+    take = ride.navigator.on_order
+    ride.navigator.on_order = lambda order, now_s: order.place and take(order, now_s)  # no halts
+    assert ride.go("bed").state.goal.status == "succeeded"
+    ride.go("sofa").run(1)
     assert (ride.state.goal.place, ride.state.goal.status) == ("sofa", "aborted")
 
 

@@ -99,3 +99,16 @@ def test_a_planner_restarts_though_the_place_of_its_start_has_been_removed(tmp_p
     ride.kept = Store()  # in a new run, that name is a mistake
     with pytest.raises(InputError, match="no place is named 'bed'"):
         ride.start_navigation()
+
+
+@pytest.mark.slow
+def test_a_restarted_control_node_waits_until_the_planner_has_dropped_the_old_trip(tmp_path):
+    ride = Ride(tmp_path).go("sofa")
+    ride.run(1)
+    ride.navigator.on_order = lambda *_: None  # a new publisher's first messages can be lost
+    ride.start_control()
+    ride.run(3)
+    assert not ride.go("hall").moves()
+    del ride.navigator.on_order
+    assert ride.run(1, lambda: ride.state.ready)
+    assert ride.go("hall").moves()
