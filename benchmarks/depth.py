@@ -78,8 +78,8 @@ def cost() -> None:
         ["Control and navigation, % of a core", "With a camera", "Added"],
         [[100 * shares[0], 100 * shares[1], 100 * (shares[1] - shares[0])]],
     )
-    rows = [[name, float(np.median(own)), max(own)] for name, own in delays_s.items()]
-    report.print_table([f"To a zero cmd_vel, {TRIALS} times", "Median, s", "Worst"], rows)
+    rows = [[name, len(own), float(np.median(own)), max(own)] for name, own in delays_s.items()]
+    report.print_table(["To a zero cmd_vel", "Trials", "Median, s", "Worst"], rows)
 
 
 def _cpu_share(probe, folder: Path, cameras: dict) -> float:  # noqa: ANN001
@@ -125,6 +125,9 @@ def _stop_delays_s(probe, folder: Path) -> dict[str, list[float]]:  # noqa: ANN0
             probe.watch(0.5)
             stand.cruise()
             probe.watch(0.5)
+            if not stand.is_moving:
+                print(f"No trial, since the chair had stopped already: {stand.says('reason')}")
+                continue
             sent, began_s = len(camera.sent_s), time.monotonic()
             if is_drop := name == next(iter(cases)):
                 camera.images = drop
