@@ -72,12 +72,12 @@ def cost() -> None:
         shares = [
             _cpu_share(probe, Path(folder), cameras) for cameras in ({}, {"front": depth.MOUNT})
         ]
+        report.print_hardware()
+        report.print_table(
+            ["Control and navigation, % of a core", "With a camera", "Added"],
+            [[100 * shares[0], 100 * shares[1], 100 * (shares[1] - shares[0])]],
+        )
         delays_s = _stop_delays_s(probe, Path(folder))
-    report.print_hardware()
-    report.print_table(
-        ["Control and navigation, % of a core", "With a camera", "Added"],
-        [[100 * shares[0], 100 * shares[1], 100 * (shares[1] - shares[0])]],
-    )
     rows = [[name, len(own), float(np.median(own)), max(own)] for name, own in delays_s.items()]
     report.print_table(["To a zero cmd_vel", "Trials", "Median, s", "Worst"], rows)
 
@@ -122,7 +122,8 @@ def _stop_delays_s(probe, folder: Path) -> dict[str, list[float]]:  # noqa: ANN0
     with ControlStand(probe, {"geometry": geometry}) as stand:
         for name, images in [*cases.items()] * TRIALS:
             camera.images, stand.range_m = images, np.inf
-            probe.watch(0.5)
+            stand.jump()
+            probe.watch(0.6)
             stand.cruise()
             probe.watch(0.5)
             if not stand.is_moving:

@@ -60,7 +60,9 @@ def trips(kind: str, seed: int) -> list[list[float | None]]:
         for geometry in (GEOMETRY, str(blind)):
             chair = approaches.chair_in(course, seed, geometry, site, "start")
             legs_s = [approaches.ride_to(chair, place) for place in ("goal", "start")]
-            times_s.append([None, None] if chair.base.simulator.collisions else legs_s)
+            # With no way there, the way back counts as lost too.
+            has_failed = chair.base.simulator.collisions or legs_s[0] is None
+            times_s.append([None, None] if has_failed else legs_s)
     return times_s
 
 

@@ -44,6 +44,10 @@ class StandInBase:
     def x_m(self):
         return self._odometry.pose.pose.position.x
 
+    def jump(self):
+        """Make odometry jump, so that the chair forgets all that it has met."""
+        self._odometry.pose.pose.position.x += 5.0
+
     def range_message(self):
         return Range(header=messages.header(self.probe.now_s()), range=self.range_m, max_range=4.0)
 
