@@ -7,6 +7,9 @@ from bci_wheelchair_interfaces.settings import Settings, setting
 from bci_wheelchair_simulation.worlds.building import load_building
 from bci_wheelchair_simulation.worlds.room import Room, load_room
 
+REAL_WHEELS = {"command_delay_s": 0.3, "dead_band_m_s": 0.05, "slip": 0.1}
+"""A poor but usable wheelchair base, which `simulate` and the benchmarks drive by default."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class WorldSettings(Settings):

@@ -18,7 +18,7 @@ from bci_wheelchair_control.settings import ControlSettings
 from bci_wheelchair_interfaces.arrays import Booleans, Integers
 from bci_wheelchair_interfaces.files import read_yaml
 from bci_wheelchair_interfaces.resources import find_yaml
-from bci_wheelchair_simulation.settings import SimulatorSettings
+from bci_wheelchair_simulation.settings import REAL_WHEELS, SimulatorSettings
 from bci_wheelchair_simulation.worlds.passable import is_passable
 
 MOVED, GONE, MOVE_M = 1 / 3, 1 / 5, (0.3, 1.0)
@@ -30,7 +30,7 @@ DOOR_M, DOORS_CHANGED = (0.7, 1.2), 0.1
 KEPT_FREE_M = 0.8
 """Round each place, so that the chair still fits there."""
 DRAWS = 50
-DELAY_S, DEAD_BAND_M_S, SLIP, SCAN_RATE_HZ = 0.3, 0.05, 0.1, 7.0
+SCAN_RATE_HZ = 7.0
 
 Cells = tuple[Integers, Integers]
 
@@ -57,13 +57,13 @@ def on_real_wheels(
     for lidar in filter(None, [geometry.get("lidar"), *geometry.get("lidars", {}).values()]):
         lidar["rate_hz"] = SCAN_RATE_HZ
     (folder / "chair.yaml").write_text(yaml.safe_dump(geometry))
-    delay_s = simulator.motor_lag_s + DELAY_S
-    safety = dataclasses.replace(control.safety, base_delay_s=delay_s, dead_band_m_s=DEAD_BAND_M_S)
+    delay_s = simulator.motor_lag_s + REAL_WHEELS["command_delay_s"]
+    safety = dataclasses.replace(
+        control.safety, base_delay_s=delay_s, dead_band_m_s=REAL_WHEELS["dead_band_m_s"]
+    )
     return (
         dataclasses.replace(control, geometry=str(folder / "chair.yaml"), safety=safety),
-        dataclasses.replace(
-            simulator, slip=SLIP, command_delay_s=DELAY_S, dead_band_m_s=DEAD_BAND_M_S
-        ),
+        dataclasses.replace(simulator, **REAL_WHEELS),
     )
 
 

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 MAX_RUNS = 1000
 MAX_LIMIT_S = 3600
 COURSE_LIMIT_S = 300.0
+LEAST_WHEELCHAIR_WIDTH_M = 0.4
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -63,6 +64,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--live", action="store_true", help="ride once in real time, on the ROS graph")
     add("--headless", action="store_true", help="with --live, serve no screen")
     add("--no-assist", action="store_true", help="switch assistance off")
+    add("--ideal-wheels", action="store_true", help="no delay or dead band, and only 1%% slip")
     add("--runs", type=int, default=10, metavar="N", help="how many runs (default: %(default)s)")
     add("--seed", type=int, default=0, metavar="S", help="the first run's seed")
     add("--geometry", metavar="FILE", help=f"{chairs}, or a file (default: wheelchair_lidar)")
@@ -236,7 +238,27 @@ def _config(args: argparse.Namespace) -> "Config":
     for name, value in [*((k, v) for k, v in flags.items() if v), *args.settings]:
         config.set(name, value)
     config.update("control", {"real_base": False, **({"assist": False} if args.no_assist else {})})
+    if not (args.ideal_wheels or args.live):
+        _fit_real_wheels(config)
     return config
+
+
+def _fit_real_wheels(config: "Config") -> None:
+    """Give an assisted wheelchair their flaws, declared as `doctor` would have measured them."""
+    from bci_wheelchair_control.geometry import load_geometry
+    from bci_wheelchair_control.supervision.motion import is_navigated
+    from bci_wheelchair_simulation.settings import REAL_WHEELS
+
+    control, simulator = config.settings("control"), config.settings("base", "sim")
+    geometry = load_geometry(control.geometry)
+    is_wheelchair = geometry.body.width_m >= LEAST_WHEELCHAIR_WIDTH_M
+    if is_wheelchair and is_navigated(control, geometry) and simulator.engine != "mujoco":
+        flaws = {k: v for k, v in REAL_WHEELS.items() if f"sim.{k}" not in config["base"]}
+        config.update("base", {"sim": flaws})
+        if "command_delay_s" in flaws:
+            delay_s = min(simulator.motor_lag_s + flaws["command_delay_s"], 1.0)
+            config.default("control", {"safety.base_delay_s": delay_s})
+        config.default("control", {"safety.dead_band_m_s": flaws.get("dead_band_m_s", 0.0)})
 
 
 def _trials(args: argparse.Namespace, model: "Model") -> tuple["Trials", bool]:

@@ -7,14 +7,14 @@ import math
 import statistics
 from collections import deque
 
-from bci_wheelchair_control.core.plane import compose, position, relative
+from bci_wheelchair_control.core.plane import compose, position, relative, wrap
 from bci_wheelchair_control.core.reasons import Reason
 from bci_wheelchair_control.geometry import Body, Pose, Velocity, Wheels
 from bci_wheelchair_control.settings import MAX_DELAY_S, USUAL_DELAY_S, SafetySettings
 
 LATER_S = 0.15
 """A delay that is no more than this over the declared one may be the jitter of messages."""
-STARTS_KEPT = 3
+STARTS_KEPT, HEADINGS_KEPT = 3, 5
 BRISK_S = 0.7
 """A start that takes longer to ask for `MARK` may be within the dead band, and tells no delay."""
 UNMOVED_S = 0.6
@@ -37,6 +37,7 @@ class BaseResponse:
         self._sent: deque[tuple[float, float, Velocity]] = deque()
         """The end, the length and the velocity of each recent step."""
         self._delays_s: deque[float] = deque(maxlen=STARTS_KEPT)
+        self._headings: deque[tuple[float, float]] = deque(maxlen=HEADINGS_KEPT)
         self._rest: Pose | None = None
         self._still = (Pose(), 0.0, 0.0)
         """Where the chair last moved to, for how long it has been asked since, and how fast."""
@@ -47,6 +48,14 @@ class BaseResponse:
     def extra_delay_s(self) -> float:
         """What the margins do not allow for."""
         return max(0.0, self.delay_s - USUAL_DELAY_S)
+
+    @property
+    def turning_rad_s(self) -> float:
+        """How fast the chair truly turns, by odometry."""
+        if len(self._headings) < 2:
+            return 0.0
+        (first_s, first_rad), (last_s, last_rad) = self._headings[0], self._headings[-1]
+        return wrap(last_rad - first_rad) / (last_s - first_s)
 
     @property
     def warning(self) -> Reason | None:
@@ -67,6 +76,8 @@ class BaseResponse:
         if pose is None:
             self._rest = None
             return
+        if step_s > PULSE_S / 2:
+            self._headings.append((now_s, pose.yaw_rad))
         self._watch_dead_band(velocity, pose, now_s, step_s)
         if not any(velocity):
             is_settled = now_s - self._moved_s > UNMOVED_S and not any(

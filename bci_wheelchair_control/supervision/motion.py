@@ -30,6 +30,8 @@ MIN_ALARM_S = 1.0
 REMINDER_FRACTION = 0.6
 MEMORY_REACH = 2.0
 """Times the filter's reach, so that floor is still known when the chair has driven up to it."""
+LEAST_STEERABLE_SHARE = 0.3
+"""Any slower, and the turn that would clear the thing never comes."""
 
 SURPRISE = 0.8
 """A hazard that comes into view so near that speed is cut below this share stops the chair."""
@@ -146,7 +148,7 @@ class Motion:
             if not by_hand:
                 wanted = self._wanted(obstacles, guards.operator.speed_factor, now_s)
         careful, before = self.costmap.slowed(wanted), self.velocity
-        filtered = self.safety.apply(careful, before, obstacles, step_s)
+        filtered = self.safety.apply(self._steerable(careful), before, obstacles, step_s)
         self.velocity = filtered.velocity
 
         stop = filtered.blocked if by_hand else self.driver.review(filtered, now_s)
@@ -184,6 +186,15 @@ class Motion:
         # What those commands would run into still counts where it is.
         pairs = zip(moved, obstacles, strict=True)
         return Obstacles(*(np.where(gaps_m(body, new) < 0, old, new) for new, old in pairs))
+
+    def _steerable(self, wanted: Velocity) -> Velocity:
+        """Slow a late base that would hit something if it went on turning as it does now."""
+        if not (self.response.extra_delay_s and wanted.linear_m_s):
+            return wanted
+        unsteered = Velocity(wanted.linear_m_s, self.response.turning_rad_s)
+        seen = self.costmap.obstacles(self.safety.reach_m, suspected=False).seen
+        share = max(self.safety.clear_fraction(unsteered, seen), LEAST_STEERABLE_SHARE)
+        return Velocity(share * wanted.linear_m_s, share * wanted.angular_rad_s)
 
     def _set_off(self, now_s: float, unprompted_s: float) -> None:
         self.last_stop, self._deadline_s = None, now_s + unprompted_s
