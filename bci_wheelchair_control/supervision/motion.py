@@ -156,6 +156,9 @@ class Motion:
             is_cut = abs(self.velocity.linear_m_s) < SURPRISE * abs(before.linear_m_s)
             is_cut &= filtered.is_slowed or bool(filtered.blocked)
             is_surprise = is_cut and self.caution in (None, reasons.DOUBTFUL_FLOOR)
+            if is_surprise and mode is Mode.TRIP and hazard.code == reasons.LOW_OBSTACLE.code:
+                # A pet, or glare: the trip waits or goes round, as it does for a passer-by.
+                self.velocity, is_surprise = Velocity(), False
             stop = hazard if is_surprise or stop in _UNNAMED else stop
         self.caution = hazard or (reasons.DOUBTFUL_FLOOR if careful != wanted else None)
         if self._stall.is_stalled(
