@@ -49,7 +49,7 @@ class Pipeline:
         for model in models:
             if model.paradigm not in DECODERS:
                 raise InputError(f"a {model.paradigm} model scores the rider and gives no commands")
-        self._trained = [(find_method(model.paradigm, model.method), model) for model in models]
+        self._trained = [(_method_of(model), model) for model in models]
         self._untrained = {name: _named_method(name) for name in decoders}
         self._stream: tuple[tuple[str, ...], float, Origin] | None = None
         self._lanes: list[_Lane] = []
@@ -248,6 +248,12 @@ def _blink_stop_for(chunk: EegChunk) -> list[tuple[Method[Decoder], Model]]:
     except InputError:
         return []
     return [(method, model)] if model and chunk.rate_hz >= method.lowest_rate_hz(model) else []
+
+
+def _method_of(model: Model) -> Method[Decoder]:
+    listed = DECODERS[model.paradigm]
+    is_listed = model.method in listed
+    return listed[model.method] if is_listed else find_method(model.paradigm, model.method)
 
 
 def _named_method(name: str) -> Method[Decoder]:

@@ -30,7 +30,7 @@ def running(*arguments, **options):
 
 def test_each_example_is_under_forty_lines():
     lengths = {path.name: len(path.read_text().splitlines()) for path in EXAMPLES.glob("*.py")}
-    assert len(lengths) == 4
+    assert len(lengths) == 5
     assert max(lengths.values()) < 40, lengths
 
 

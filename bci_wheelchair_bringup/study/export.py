@@ -139,10 +139,12 @@ class Export:
             *self._happenings(),
             *[Event(0.0, 0.0, "synthetic EEG")] * recording.synthetic,
         ]
+        # The last command comes just after the last sample.
+        last_s = recording.duration_s - 1 / recording.rate_hz
         inside = [
-            (e.onset_s, e.duration_s, _one_line(e.name))
+            (min(e.onset_s, last_s), e.duration_s, _one_line(e.name))
             for e in events
-            if 0 <= e.onset_s < recording.duration_s
+            if 0 <= e.onset_s < last_s + 1
         ]
         if inside:
             raw.set_annotations(mne.Annotations(*zip(*inside, strict=True)), verbose="error")

@@ -60,6 +60,7 @@ def test_the_node_is_idle_unwatched_cannot_drive_and_gets_stop_through_in_the_en
             "/led_frequencies",
             "/lights_shown",
             "/map_edit",
+            "/marks",
             "/initialpose",
         }
         probe.wait_for(lambda: topics("subscriber") == {"/calibration_step"}, "the node to go idle")

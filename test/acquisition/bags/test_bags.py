@@ -128,7 +128,7 @@ def test_lz4_chunks_are_read(tmp_path, messages):
     with pytest.MonkeyPatch.context() as patch:
         original = McapFile.__init__
 
-        def with_lz4(self, path):
+        def with_lz4(self, path, **_):
             original(self, path)
             self.compression, self.compressor = "lz4", lz4.frame.compress
 

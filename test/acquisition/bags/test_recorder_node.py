@@ -79,7 +79,10 @@ def test_every_topic_of_the_namespace_is_recorded_with_its_qos(ros_domain, tmp_p
             probe.wait_for(lambda: probe.says("recorder").startswith("recording"), "a report")
 
     with Reader(folder) as reader:
-        assert {connection.topic for connection, _, _ in reader.messages()} == expected
+        assert {connection.topic for connection, _, _ in reader.messages()} == {
+            *expected,
+            "/chair/drive_info",
+        }
         offered = {c.topic: c.ext.offered_qos_profiles for c in reader.connections}
     assert offered["/chair/base_fault"][0].durability == QosDurability.TRANSIENT_LOCAL
     assert offered["/chair/sonar/front"][0].reliability == QosReliability.BEST_EFFORT

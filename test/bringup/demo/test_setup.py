@@ -47,6 +47,7 @@ def rehearse(config):
 @pytest.mark.parametrize("paradigm", [name for name in PARADIGMS if name != "ssvep"])
 def test_the_synthetic_rider_stops_at_the_goal_and_in_the_home_parks_there(paradigm, tmp_path):
     config = Config()
+    config.set("geometry", "wheelchair_lidar")  # the other demos' tests pay for depth images
     set_up_demo(config, tmp_path, paradigm=paradigm)
     performer, chair, commands = rehearse(config)
     assert (performer.outcome, chair.base.simulator.collisions) == ("arrived", 0), commands

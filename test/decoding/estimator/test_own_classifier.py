@@ -32,13 +32,13 @@ pytestmark = pytest.mark.slow
 
 EXAMPLE = Path(__file__).parents[3] / "examples/own_classifier.py"
 SEEN, UNSEEN = (cued.session(rounds=4, seed=seed, rate_hz=128, response=4) for seed in (0, 1))
-REQUEST = TrainingRequest(cued.labels_of(SEEN), (), cued.FLICKERS_HZ)
+REQUEST = TrainingRequest(cued.labels_of(SEEN), SEEN.channels[:2], cued.FLICKERS_HZ)
 
 
 @pytest.mark.parametrize(
     ("estimator", "takes"),
     [
-        (make_pipeline(Covariances("oas"), MDM()), "windows"),
+        (make_pipeline(Covariances("scm"), MDM(metric="logeuclid")), "windows"),
         (make_pipeline(StandardScaler(), LinearSVC()), "log-power"),
         (RandomForestClassifier(5, random_state=0), "log-power"),
     ],
