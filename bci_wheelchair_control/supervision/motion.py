@@ -30,6 +30,8 @@ MIN_ALARM_S = 1.0
 REMINDER_FRACTION = 0.6
 MEMORY_REACH = 2.0
 """Times the filter's reach, so that floor is still known when the chair has driven up to it."""
+SKID = 0.15
+"""One wheel may slip by this much more than the other, which odometry does not show."""
 LEAST_STEERABLE_SHARE = 0.3
 """Any slower, and the turn that would clear the thing never comes."""
 
@@ -194,9 +196,11 @@ class Motion:
         """Slow a late base that would hit something if it went on turning as it does now."""
         if not (self.response.extra_delay_s and wanted.linear_m_s):
             return wanted
-        unsteered = Velocity(wanted.linear_m_s, self.response.turning_rad_s)
+        linear_m_s, turning_rad_s = wanted.linear_m_s, self.response.turning_rad_s
+        skid_rad_s = SKID * linear_m_s / self.costmap.geometry.body.track_m
+        arcs = (Velocity(linear_m_s, turning_rad_s + side * skid_rad_s) for side in (1, -1))
         seen = self.costmap.obstacles(self.safety.reach_m, suspected=False).seen
-        share = max(self.safety.clear_fraction(unsteered, seen), LEAST_STEERABLE_SHARE)
+        share = max(min(self.safety.clear_fraction(a, seen) for a in arcs), LEAST_STEERABLE_SHARE)
         return Velocity(share * wanted.linear_m_s, share * wanted.angular_rad_s)
 
     def _set_off(self, now_s: float, unprompted_s: float) -> None:
