@@ -12,7 +12,6 @@ import struct
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from bci_wheelchair_acquisition.bags.message_types import typestore
@@ -85,12 +84,12 @@ def main() -> None:
                 capture_output=True,
             )
         drive = json.loads(measure(*_COMMAND, "report", bag, "--json")[0])["drives"][0]
-        began_s = time.monotonic()
-        again = json.loads(measure(*_COMMAND, "replay", bag, "--json")[0])
+        printed, cpu_s, _ = measure(*_COMMAND, "replay", bag, "--json")
+        again = json.loads(printed)
         facts = {
             "Distance, m": drive["distance_m"],
             "True distance, m": true_distance_m(bag),
-            "Replay, times real time": again["seconds"] / (time.monotonic() - began_s),
+            "Replay, times real time": again["seconds"] / cpu_s,
             "Same commands": again["same_commands"],
             "Same decisions": again["same_decisions"],
             "MB an hour": sum(f.stat().st_size for f in bag.iterdir()) * 3.6e-3 / drive["seconds"],

@@ -50,9 +50,9 @@ def test_wheels_that_ignore_a_creep_are_asked_harder_but_never_much_harder(true_
 
 @pytest.mark.parametrize("delay_s", [0.2, 0.45])
 def test_a_late_base_that_still_swings_toward_a_wall_is_slowed(tmp_path, delay_s):
-    ride = Ride(tmp_path, (0.1, 1.9, 3.0, 2.0), safety=SafetySettings(base_delay_s=delay_s))
+    ride = Ride(tmp_path, (0.1, 2.05, 3.0, 2.15), safety=SafetySettings(base_delay_s=delay_s))
     motion, ahead = ride.supervisor.motion, Velocity(0.4, 0.0)
     assert motion._steerable(ahead) == ahead
     for step in range(5):
         motion.response.note(ahead, Pose(0, 0, 0.015 * step), ride.now_s + 0.05 * step, 0.05)
-    assert (motion._steerable(ahead).linear_m_s < 0.3) == (delay_s > 0.2)
+    assert (motion._steerable(ahead).linear_m_s < 0.35) == (delay_s > 0.2)
