@@ -12,7 +12,7 @@ from rosbags.serde import SerdeError
 
 from bci_wheelchair_acquisition.bags import folder, storage
 from bci_wheelchair_acquisition.bags.message_types import CUE_TYPE, EEG_TYPE, typestore
-from bci_wheelchair_acquisition.bags.messages import BagMessages
+from bci_wheelchair_acquisition.bags.messages import BagMessages, stamp_s
 from bci_wheelchair_acquisition.recordings import clocks
 from bci_wheelchair_acquisition.recordings.draft import Draft, Warn, no_usable_eeg, some_of
 from bci_wheelchair_acquisition.recordings.grid import SampleGrid
@@ -45,8 +45,7 @@ class _EegTopic:
             self.unreadable, self.complaint = self.unreadable + 1, str(error)
             return
         if self.grid.add(chunk):
-            stamp_s = cloud.header.stamp.sec + cloud.header.stamp.nanosec * 1e-9
-            self.stamps_s.append(stamp_s or message.received_ns * 1e-9)
+            self.stamps_s.append(stamp_s(cloud) or message.received_ns * 1e-9)
             self.last_rows.append(self.grid.rows - 1)
             self.positions.append(position)
             self.synthetic |= chunk.origin is Origin.SYNTHETIC

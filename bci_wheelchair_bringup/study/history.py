@@ -13,12 +13,20 @@ from bci_wheelchair_control.core import reasons
 from bci_wheelchair_control.messages.diagnostics import status_of
 from bci_wheelchair_control.messages.places import PlacesState, Trip
 from bci_wheelchair_control.messages.state import ChairState, Goal, GoalStatus, LastCommand
+from bci_wheelchair_interfaces.commands import Intent
 
 UNFINISHED = "unfinished"
 """The status of a trip that the bag ends in."""
 
 _CHOOSING = ("choosing", "confirming")
 _OLD_ENDINGS = {Trip.ARRIVED: GoalStatus.SUCCEEDED, Trip.FAILED: GoalStatus.ABORTED}
+
+
+def command_name(intent: Intent) -> str:
+    """Return what a decoder step asked for: a command, a menu's light, or nothing."""
+    if intent.command:
+        return intent.command.value
+    return "" if intent.target is None else f"light {intent.target}"
 
 
 class Moment(NamedTuple):

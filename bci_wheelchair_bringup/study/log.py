@@ -12,7 +12,7 @@ import numpy as np
 from bci_wheelchair_acquisition.bags.messages import deserialise, stamp_s
 from bci_wheelchair_bringup.bag_scans import beams_of
 from bci_wheelchair_bringup.study.bag import DriveBag
-from bci_wheelchair_bringup.study.history import History
+from bci_wheelchair_bringup.study.history import History, command_name
 from bci_wheelchair_bringup.study.track import Track
 from bci_wheelchair_control.core.plane import Points, gaps_m, mounted, to_world
 from bci_wheelchair_control.core.poses import floor_pose
@@ -152,8 +152,7 @@ class DriveLog:
         intent = intent_fields.unpack(message)
         self.is_synthetic |= intent.origin is Origin.SYNTHETIC
         self.evidence.extend((time_s, *(intent.evidence.get(name, 0.0) for name in Command)))
-        if intent.command or intent.target is not None:
-            name = intent.command.value if intent.command else f"light {intent.target}"
+        if name := command_name(intent):
             self.commands.append(Given(time_s, intent.time_s, name))
 
     def _on_odometry(self, message: Any, time_s: float) -> None:

@@ -11,7 +11,7 @@ from bci_wheelchair_acquisition.bags.messages import deserialise, stamp_s
 from bci_wheelchair_acquisition.bags.storage import Message
 from bci_wheelchair_bringup.config import Config, known_parameters
 from bci_wheelchair_bringup.study.bag import DriveBag
-from bci_wheelchair_bringup.study.history import History
+from bci_wheelchair_bringup.study.history import History, command_name
 from bci_wheelchair_bringup.study.redecode import LiveStep, Redecoder
 from bci_wheelchair_bringup.study.rerun import Rerun
 from bci_wheelchair_control.messages.state import ChairState
@@ -223,8 +223,7 @@ def _sent_s(message: Message) -> float:
 
 
 def _command(intent: Intent, step: LiveStep) -> Iterator[Happening]:
-    if intent.command or intent.target is not None:
-        name = intent.command.value if intent.command else f"light {intent.target}"
+    if name := command_name(intent):
         yield Happening(step.sent_s, name, step.stream_s)
 
 
